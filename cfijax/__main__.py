@@ -1,0 +1,5 @@
+"""`python -m cfijax` runs the commands."""
+
+from cfijax.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,82 @@
+"""Geodetic coordinates (conventions 7.3.1)."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+from cfijax.geodesy._ellipsoid import WGS84, Ellipsoid
+from cfijax.numerics._checks import as_finite, as_vector
+from cfijax.numerics._trig import arctan2, sincos_degrees
+from cfijax.numerics._vectors import components, safe_sqrt, vector
+
+
+class Geodetic(NamedTuple):
+    """Longitude [deg, -180 to 180], geodetic latitude [deg] and altitude above the ellipsoid [m]."""
+
+    longitude: Array
+    latitude: Array
+    altitude: Array
+
+
+def cartesian_from_geodetic(
+    longitude: ArrayLike, latitude: ArrayLike, altitude: ArrayLike = 0.0, *, ellipsoid: Ellipsoid = WGS84
+) -> Array:
+    """Earth-fixed position [m] of a longitude [deg], a geodetic latitude [deg] and an altitude [m]."""
+    return _cartesian(
+        as_finite(longitude, "longitude"),
+        as_finite(latitude, "latitude", -90.0, 90.0, "deg"),
+        as_finite(altitude, "altitude"),
+        ellipsoid,
+    )
+
+
+def geodetic_from_cartesian(position: ArrayLike, *, ellipsoid: Ellipsoid = WGS84) -> Geodetic:
+    """Geodetic coordinates of an Earth-fixed position [m] that is at least 300 km from the Earth's centre.
+
+    >>> round(float(geodetic_from_cartesian([7078137.0, 0.0, 0.0]).altitude), 6)
+    700000.0
+    """
+    return _geodetic(as_vector(position, "position"), ellipsoid)
+
+
+@jax.jit
+def _cartesian(longitude: Array, latitude: Array, altitude: Array, ellipsoid: Ellipsoid) -> Array:
+    (sin_lon, cos_lon), (sin_lat, cos_lat) = sincos_degrees(longitude), sincos_degrees(latitude)
+    e2 = ellipsoid.eccentricity_squared
+    prime_vertical = ellipsoid.equatorial_radius / jnp.sqrt(1 - e2 * sin_lat**2)
+    axial = (prime_vertical + altitude) * cos_lat
+    return vector(axial * cos_lon, axial * sin_lon, ((1 - e2) * prime_vertical + altitude) * sin_lat)
+
+
+@jax.jit
+def _geodetic(position: Array, ellipsoid: Ellipsoid) -> Geodetic:
+    x, y, z = components(position)
+    (up_x, up_y, up_z), altitude = zenith_and_altitude(x, y, z, ellipsoid)
+    latitude = arctan2(up_z, safe_sqrt(up_x**2 + up_y**2))
+    return Geodetic(jnp.degrees(arctan2(y, x)), jnp.degrees(latitude), altitude)
+
+
+def zenith_and_altitude(
+    x: Array, y: Array, z: Array, ellipsoid: Ellipsoid = WGS84, iterations: int = 3
+) -> tuple[tuple[Array, Array, Array], Array]:
+    """The unit normal of the ellipsoid through a point, and the point's altitude. Smooth at the poles.
+
+    The normal is along (x, y, k z), and Bowring's iteration is written for k. Two iterations are exact to
+    rounding above the ground; the third serves points deep inside the Earth.
+    """
+    a, e2, squash = ellipsoid.equatorial_radius, ellipsoid.eccentricity_squared, 1 - ellipsoid.flattening
+    axial2, z2 = x * x + y * y, z * z
+    stretch = 1 / (1 - e2)
+    for remaining in range(iterations, 0, -1):
+        # The iteration is Newton's, so the last two steps carry the implicit derivatives to third order.
+        reduced = squash * (lax.stop_gradient(stretch) if remaining == 2 else stretch)
+        square = axial2 + reduced**2 * z2
+        cube = square * jnp.sqrt(square)
+        stretch = (cube + a * e2 / squash * reduced**3 * z2) / (cube - a * e2 * axial2)
+    scale = 1 / jnp.sqrt(axial2 + stretch**2 * z2)
+    sin_latitude = stretch * z * scale
+    altitude = (axial2 + stretch * z2) * scale - a * jnp.sqrt(1 - e2 * sin_latitude**2)
+    return (x * scale, y * scale, sin_latitude), altitude
