@@ -1,0 +1,202 @@
+"""The gases of MSIS-E-90 and NRLMSISE-00, and their total density (Hedin 1987, 1991; Picone et al. 2002).
+
+Each gas has a density at the base, 120 km, and lies in diffusive equilibrium above 450 km. Lower down it
+blends into the fully mixed air at its turbopause, and chemistry and flow correct it. The models drop each
+correction above a ceiling, which leaves small steps that are kept here. Altitudes here are in km, and number
+densities are natural logarithms, with a row for each gas and a column for each point.
+"""
+
+import functools
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from cfijax.atmosphere import _msis_profile as profile
+from cfijax.atmosphere._msis_profile import BASE, GAS_CONSTANT, KNOTS, MESOPAUSE_KNOT, Bates, Gravity, Level
+from cfijax.atmosphere._msis_tables import Model, Table, load_model
+from cfijax.atmosphere._msis_variations import (
+    Drivers,
+    drivers_from_conditions,
+    lagged_cosine,
+    lower_variation,
+    upper_variation,
+)
+
+ATOMIC_MASS = 1.66e-27  # kg, as the models round it
+_DIFFUSIVE_ABOVE = 450.0
+_MEAN_SPLINE_ABOVE = 300.0
+_MIXING_TOP, _MIXING_BOTTOM = 72.5, 62.5
+_LOWEST = -2.0
+_FADE_START, _FADE_SCALE = 2500.0, 50000.0
+_NITROGEN = 2
+_GAS_ROWS, _ANOMALOUS_ROW = slice(3, 10), 10
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def density_and_temperature(
+    name: str,
+    altitude: Array,
+    zenith: tuple[Array, Array, Array],
+    day_of_year: Array,
+    seconds_of_day: Array,
+    f107: Array,
+    f107_mean: Array,
+    ap: Array,
+) -> tuple[Array, Array]:
+    """Density [kg/m3] and temperature [K] by the named model, at a row of altitudes [m]."""
+    model = load_model(name)
+    altitude = jnp.maximum(altitude * 1e-3, _LOWEST)
+    drivers = drivers_from_conditions(zenith, day_of_year, seconds_of_day, f107, f107_mean, ap)
+    return lax.cond(
+        jnp.any(altitude <= _DIFFUSIVE_ABOVE),
+        functools.partial(_at_any_altitude, model),
+        functools.partial(_in_diffusive_equilibrium, model),
+        altitude,
+        upper_variation(model.upper, drivers),
+        drivers,
+    )
+
+
+def _in_diffusive_equilibrium(
+    model: Model, altitude: Array, upper: Array, drivers: Drivers
+) -> tuple[Array, Array]:
+    """The short way, for points that are all above every ceiling."""
+    gravity, bates = profile.gravity_from_latitude(drivers.sin_latitude), _bates(model, upper)
+    level = bates.at(altitude, gravity)
+    gases = _diffusive(model, upper, bates, level) + _lasting_chemistry(model.gases, drivers)
+    return _total(model, jnp.exp(gases), altitude, upper, gravity), level.temperature
+
+
+def _at_any_altitude(model: Model, altitude: Array, upper: Array, drivers: Drivers) -> tuple[Array, Array]:
+    gravity, join = profile.gravity_from_latitude(drivers.sin_latitude), model.constants["join_altitude"]
+    # The models hold a quantity at its mean wherever its variation no longer matters.
+    varies_above = np.full((len(upper), 1), -np.inf)
+    varies_above[[0, 2], 0] = join, _MIXING_TOP
+    bates = _bates(model, jnp.where(altitude > varies_above, upper, 0.0))
+    lower = jnp.where(altitude < _MEAN_SPLINE_ABOVE, lower_variation(model.lower, drivers), 0.0)
+
+    at_join = bates.at(join, gravity)
+    flattening = (bates.exosphere - at_join.temperature) / (bates.exosphere - bates.base)
+    gradient = bates.gradient * flattening * gravity.at(join) / gravity.at(BASE)
+    spline = profile.lower_spline(model.lower, lower, join, at_join.temperature, gradient)
+    level = spline.descend(
+        bates.at(jnp.maximum(altitude, join), gravity), altitude, gravity, 0, MESOPAUSE_KNOT
+    )
+    turbopause = spline.descend(at_join, _turbopause_altitude(model, drivers), gravity, 0, MESOPAUSE_KNOT)
+    gases, mixed_nitrogen = _thermosphere(
+        model, jnp.maximum(altitude, _MIXING_TOP), upper, drivers, bates, level, turbopause
+    )
+
+    here = spline.descend(level, altitude, gravity, MESOPAUSE_KNOT, len(KNOTS))
+    descent = model.constants["mixed_mass"] * (level.scale_heights - here.scale_heights)
+    compression = level.temperature / here.temperature * jnp.exp(descent)
+    numbers = jnp.exp(gases)
+    low = compression * _fully_mixed(model.gases, altitude, numbers, jnp.exp(mixed_nitrogen))
+    return _total(
+        model, jnp.where(altitude < _MIXING_TOP, low, numbers), altitude, upper, gravity
+    ), here.temperature
+
+
+def _bates(model: Model, upper: Array) -> Bates:
+    return Bates(*(mean * (1 + upper[row]) for row, mean in enumerate(model.upper["mean"][:3, 0])))
+
+
+def _at_base(model: Model, upper: Array) -> Array:
+    return np.log(model.upper["mean"][_GAS_ROWS]) + upper[_GAS_ROWS]
+
+
+def _diffusive(model: Model, upper: Array, bates: Bates, level: Level) -> Array:
+    """Each gas in equilibrium under its own weight."""
+    warming = (1 + model.gases["thermal_diffusion"]) * jnp.log(level.temperature / bates.base)
+    return _at_base(model, upper) - warming - model.gases["mass"] * level.scale_heights
+
+
+def _turbopause_altitude(model: Model, drivers: Drivers) -> Array:
+    season = drivers.sin_latitude * lagged_cosine(drivers.year, model.constants["turbopause_phase"])
+    return model.gases["turbopause"] * (1 + model.gases["turbopause_annual"] * season)
+
+
+def _thermosphere(
+    model: Model,
+    altitude: Array,
+    upper: Array,
+    drivers: Drivers,
+    bates: Bates,
+    level: Level,
+    turbopause: Level,
+) -> tuple[Array, Array]:
+    """All gases at 72.5 km or higher, and what nitrogen would be if it were fully mixed."""
+    gases, mixed_mass = model.gases, model.constants["mixed_mass"]
+    diffusive = _diffusive(model, upper, bates, level)
+    # The mixed profile of a gas meets its diffusive profile at its turbopause.
+    mixed_at_base = (
+        _at_base(model, upper)
+        - gases["thermal_diffusion"] * jnp.log(turbopause.temperature / bates.base)
+        - (gases["mass"] - mixed_mass) * turbopause.scale_heights
+    )
+    mixed = mixed_at_base - jnp.log(level.temperature / bates.base) - mixed_mass * level.scale_heights
+    sharpness = model.constants["turbopause_sharpness"] / (mixed_mass - gases["mass"])
+    blend = jax.nn.softplus(sharpness * (mixed - diffusive)) / sharpness
+
+    has_ratio = gases["mixing_ratio"] > 0
+    shortfall = np.log(gases.get("mixing_ratio", 1.0)) + mixed_at_base[_NITROGEN] - mixed_at_base
+    mixing = jnp.where(has_ratio, shortfall, _amount(gases, "mixing", drivers)) * _step(
+        gases, "mixing", altitude
+    )
+    chemistry = _amount(gases, "chemistry", drivers) * _step(gases, "chemistry", altitude)
+    corrected = (
+        diffusive
+        + jnp.where(altitude <= gases["ceiling"], blend + mixing, 0.0)
+        + jnp.where(altitude <= gases["chemistry_ceiling"], chemistry, _lasting_chemistry(gases, drivers))
+    )
+    return corrected, mixed[_NITROGEN]
+
+
+def _amount(gases: Table, correction: str, drivers: Drivers) -> Array:
+    return gases[correction] * (1 + gases[f"{correction}_per_mean_flux"] * drivers.mean_flux)
+
+
+def _step(gases: Table, correction: str, altitude: Array) -> Array:
+    """The share of a correction that applies: all of it far below its altitude, if its widths are positive."""
+    above = jnp.minimum(altitude, 2 * _DIFFUSIVE_ABOVE) - gases[f"{correction}_altitude"]
+    first, second = (gases.get(f"{correction}_{name}", np.inf) for name in ("width", "second_width"))
+    growth = jnp.exp(jnp.minimum(above / first, 70.0))
+    if (first != second).any():
+        growth = (growth + jnp.exp(jnp.minimum(above / second, 70.0))) / 2
+    return 1 / (1 + growth)
+
+
+def _lasting_chemistry(gases: Table, drivers: Drivers) -> Array:
+    """A correction of negative width grows with altitude, and holds in full above its ceiling."""
+    return (gases["chemistry_width"] < 0) * _amount(gases, "chemistry", drivers)
+
+
+def _fully_mixed(gases: Table, altitude: Array, numbers: Array, mixed_nitrogen: Array) -> Array:
+    """The number densities at 72.5 km, moved towards the composition at the ground over the 10 km below."""
+    share = jnp.clip((_MIXING_TOP - altitude) / (_MIXING_TOP - _MIXING_BOTTOM), 0.0, 1.0)
+    # Where the result is not used, nitrogen can be too thin to divide by.
+    nitrogen = jnp.maximum(numbers[_NITROGEN], 1.0)
+    ratios = (1 - share) * numbers / nitrogen + share * gases["mixing_ratio"]
+    return gases["well_mixed"] * ratios * ((1 - share) * nitrogen + share * mixed_nitrogen)
+
+
+def _anomalous_oxygen(model: Model, altitude: Array, upper: Array, gravity: Gravity) -> Array:
+    """The number density of the hot oxygen atoms and ions that add to drag above 500 km."""
+    temperature, middle, width = (
+        model.constants[f"anomalous_{x}"] for x in ("temperature", "altitude", "width")
+    )
+    cutoff = gravity.at(middle) * width * (jnp.exp((middle - altitude) / width) - 1)
+    fall = 16 / (GAS_CONSTANT * temperature) * (gravity.at(BASE) * gravity.rise(altitude) + cutoff)
+    return model.upper["mean"][_ANOMALOUS_ROW] * jnp.exp(upper[_ANOMALOUS_ROW] - fall)
+
+
+def _total(model: Model, numbers: Array, altitude: Array, upper: Array, gravity: Gravity) -> Array:
+    """The mass density [kg/m3] of these number densities [1/m3]."""
+    mass = sum(gas_mass * numbers[row] for row, gas_mass in enumerate(model.gases["mass"][:, 0]))
+    if "anomalous_temperature" in model.constants:
+        mass += 16 * _anomalous_oxygen(model, altitude, upper, gravity)
+    # Hydrostatic hydrogen would level off at infinity. This fade is ours, and no part of the models.
+    beyond = jnp.maximum(altitude - _FADE_START, 0.0) / _FADE_SCALE
+    return ATOMIC_MASS * mass / (1 + beyond**3)
