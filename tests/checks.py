@@ -24,7 +24,9 @@ def finite_differences(function, x, step):
     for index, size in np.ndenumerate(np.broadcast_to(step, x.shape)):
         shift = np.zeros(x.shape)
         shift[index] = size
-        near, far = (np.asarray(function(x + k * shift)) - np.asarray(function(x - k * shift)) for k in (1, 2))
+        near, far = (
+            np.asarray(function(x + k * shift)) - np.asarray(function(x - k * shift)) for k in (1, 2)
+        )
         columns.append((8 * near - far) / (12 * size))
     return np.stack(columns, axis=-1).reshape(*columns[0].shape, *x.shape)
 

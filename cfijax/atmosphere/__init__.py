@@ -1,1 +1,1 @@
-"""Placeholder."""
+"""The air: its density for drag, and its refractivity for rays."""

@@ -1,1 +1,1 @@
-"""Placeholder."""
+"""Fitting orbits and calibrating refraction."""

@@ -1,7 +1,7 @@
 """Checks on arguments. Types and shapes are always checked; values only where they are not traced."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -9,6 +9,8 @@ import numpy as np
 from jax import Array
 
 from cfijax._errors import InputError, RangeError
+
+Kind = TypeVar("Kind")
 
 
 def is_traced(*trees: Any) -> bool:
@@ -106,3 +108,15 @@ def first(values: np.ndarray, bad: np.ndarray) -> str:
     """The first offending value and its index, for a message."""
     index = tuple(int(i) for i in np.argwhere(bad)[0]) if bad.ndim else ()
     return f"{values[index]:.10g}" + (f" (at index {', '.join(map(str, index))})" if index else "")
+
+
+def array_module(*trees: Any) -> Any:
+    """`jax.numpy` for traced values, else NumPy, which spares light bookkeeping a compilation."""
+    return jnp if is_traced(*trees) else np
+
+
+def as_instance(value: Any, name: str, kind: type[Kind]) -> Kind:
+    """`value`, which must be a `kind`."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be of type {kind.__name__}, not {type(value).__name__}")
+    return value

@@ -1,1 +1,1 @@
-"""Placeholder."""
+"""Figures. Each function draws on the matplotlib axes that it is given."""

@@ -1,0 +1,58 @@
+"""What every theory of the Earth's orientation provides."""
+
+import abc
+import functools
+
+import jax.numpy as jnp
+from jax import Array
+
+from cfijax.frames._turns import Turns, X, Y
+from cfijax.numerics._constants import DAY
+from cfijax.numerics._trig import polynomial, wrap
+from cfijax.time import Earth, Epoch
+
+
+class Orientation(abc.ABC):
+    """The Earth at some epochs. It lives for one computation, so that the steps share their work."""
+
+    def __init__(self, epoch: Epoch, earth: Earth) -> None:
+        self.epoch, self.earth = epoch, earth
+
+    @abc.abstractmethod
+    def precession(self) -> Turns:
+        """From GM2000 to MOD."""
+
+    @abc.abstractmethod
+    def nutation(self) -> Turns:
+        """From MOD to TOD."""
+
+    @abc.abstractmethod
+    def apparent_sidereal_angle(self) -> Array:
+        """The angle [rad] from TOD to PEF."""
+
+    def polar_motion(self) -> Turns:
+        """From PEF to EF."""
+        tables = self.earth._tables
+        x, y = (jnp.radians(tables._interpolate(pole, self.utc)) for pole in (tables.x_pole, tables.y_pole))
+        return [(Y, -x), (X, -y)]
+
+    def newcomb_sidereal_angle(self) -> Array:
+        """Greenwich mean sidereal time of 1982 [rad]: the angle G of conventions 5.3.7."""
+        # The whole turn of each day is left out of the rate, so that no digits are lost.
+        slow = polynomial(self.ut1_days, (99.96779469, 0.9856473662860, 0.29079e-12))
+        return jnp.radians(wrap(slow + 360 * self.ut1[1] / DAY, 360.0))
+
+    @functools.cached_property
+    def utc(self) -> Array:
+        """Decimal MJD2000 of UTC."""
+        return self.epoch.mjd2000("UTC", earth=self.earth)
+
+    @functools.cached_property
+    def ut1(self) -> tuple[Array, Array]:
+        """Whole MJD2000 days and seconds of UT1."""
+        return self.epoch.days_and_seconds("UT1", earth=self.earth)
+
+    @property
+    def ut1_days(self) -> Array:
+        """Decimal MJD2000 of UT1."""
+        return self.ut1[0] + self.ut1[1] / DAY

@@ -1,0 +1,114 @@
+"""Where something is and how it moves, at an epoch and in a frame."""
+
+import functools
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+from cfijax.frames._graph import as_frame, rotation, warn_beyond_tables
+from cfijax.numerics._checks import array_module, as_finite, as_instance, as_vector, broadcast_shapes, is_traced
+from cfijax.numerics._pytree import Pytree, static
+from cfijax.numerics._roots import with_rate
+from cfijax.numerics._rotations import rotate
+from cfijax.numerics._status import fill_failed
+from cfijax.time import Earth, Epoch
+from cfijax.time._earth import as_earth
+
+
+class State(Pytree):
+    """`position` [m], `velocity` [m/s] and optionally `acceleration` [m/s2], each `(..., 3)`, in `frame`.
+
+    The epoch broadcasts against the leading axes, so many states can share one. Where `status` is not
+    `Status.OK` the vectors are NaN.
+
+    >>> state = State([7e6, 0.0, 0.0], [0.0, 0.0, 7.5e3], Epoch.parse("2023-10-13"), "EF")
+    >>> state.to("TOD").velocity.round(1).tolist()
+    [-185.4, 475.6, 7500.0]
+    """
+
+    position: Array
+    velocity: Array
+    epoch: Epoch
+    frame: str = static()
+    acceleration: Array | None
+    # Kept as floats, because JAX differentiates only pytrees without integers.
+    _status: Array
+
+    def __init__(
+        self,
+        position: ArrayLike,
+        velocity: ArrayLike,
+        epoch: Epoch,
+        frame: str,
+        *,
+        acceleration: ArrayLike | None = None,
+        status: ArrayLike | None = None,
+    ) -> None:
+        given = {"position": position, "velocity": velocity}
+        given |= {} if acceleration is None else {"acceleration": acceleration}
+        vectors = {name: as_vector(value, name) for name, value in given.items()}
+        shapes = {name: value.shape[:-1] for name, value in vectors.items()}
+        shape = broadcast_shapes(**shapes, epoch=as_instance(epoch, "epoch", Epoch).shape)
+        xp = array_module(status)
+        codes = xp.broadcast_to(xp.asarray(0 if status is None else status, np.float32), shape)
+        self._set(epoch=epoch, frame=as_frame(frame), acceleration=None, _status=codes)
+        for name, value in vectors.items():
+            value = value if value.shape[:-1] == shape else jnp.broadcast_to(value, (*shape, 3))
+            if not is_traced(value, codes):
+                as_finite(np.where(codes[..., None] == 0, value, 0.0), name)
+            self._set(**{name: value})
+
+    @property
+    def status(self) -> Array:
+        """The `Status` of each element."""
+        return array_module(self._status).asarray(self._status).astype(np.int32)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The leading axes."""
+        return self.position.shape[:-1]
+
+    def to(self, frame: str, *, earth: Earth | None = None) -> "State":
+        """The same motion, as seen in another frame."""
+        frame, earth = as_frame(frame), as_earth(earth)
+        warn_beyond_tables(self.epoch, self.frame, frame, earth)
+        return self if frame == self.frame else _converted(self, frame, earth)
+
+    def broadcast(self) -> "State":
+        """The same states, each with an epoch of its own, as `jax.vmap` over a batch of them needs."""
+        return self.replace(epoch=self.epoch.broadcast_to(self.shape))
+
+    def __getitem__(self, index: Any) -> "State":
+        xp = array_module(self, index)
+        rows = (*index, slice(None)) if isinstance(index, tuple) else (index, slice(None))
+        position, velocity, acceleration = jax.tree.map(lambda leaf: xp.asarray(leaf)[rows], self._vectors)
+        epoch = self.epoch.broadcast_to(self.shape)[index] if self.epoch.shape else self.epoch
+        status = xp.asarray(self._status)[index]
+        return State(position, velocity, epoch, self.frame, acceleration=acceleration, status=status)
+
+    def __iter__(self) -> Any:
+        return (self[index] for index in range(len(self._status)))
+
+    @property
+    def _vectors(self) -> tuple[Array, Array, Array | None]:
+        return self.position, self.velocity, self.acceleration
+
+
+@functools.partial(jax.jit, static_argnums=1)
+def _converted(state: State, frame: str, earth: Earth) -> State:
+    def with_spin(delay: Array) -> tuple[Array, Array]:
+        return with_rate(lambda delay: rotation(state.epoch + delay, state.frame, frame, earth), delay)
+
+    r, v, a = fill_failed(state.status, state._vectors, 0.0)
+    # The barriers keep XLA from working a matrix out again for every state that shares its epoch.
+    if a is None:
+        matrix, rate = lax.optimization_barrier(with_spin(jnp.zeros(())))
+    else:
+        (matrix, rate), (_, curvature) = lax.optimization_barrier(with_rate(with_spin, jnp.zeros(())))  # type: ignore[arg-type]
+        a = rotate(matrix, a) + 2 * rotate(rate, v) + rotate(curvature, r)
+    r, v, a = fill_failed(state.status, (rotate(matrix, r), rotate(matrix, v) + rotate(rate, r), a))
+    return State(r, v, state.epoch, frame, acceleration=a, status=state._status)

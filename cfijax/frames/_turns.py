@@ -1,0 +1,32 @@
+"""A change of frame, written as a list of passive rotations about the axes. The first acts first."""
+
+from collections.abc import Sequence
+
+from jax import Array
+from jax.typing import ArrayLike
+
+from cfijax.numerics._rotations import matrix_from_rows
+from cfijax.numerics._trig import sincos
+from cfijax.numerics._vectors import vector
+
+X, Y, Z = range(3)
+
+Turns = Sequence[tuple[int, ArrayLike]]
+"""Pairs of an axis and an angle [rad]."""
+
+
+def inverse(turns: Turns) -> Turns:
+    """The turns that undo these."""
+    return [(axis, -1 * angle) for axis, angle in reversed(turns)]
+
+
+def matrix(turns: Turns) -> Array:
+    """The rotation `(..., 3, 3)` that the turns add up to."""
+    rows: list[list[ArrayLike]] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+    for axis, angle in turns:
+        sine, cosine = sincos(angle)
+        first, second = (axis + 1) % 3, (axis + 2) % 3
+        pairs = list(zip(rows[first], rows[second], strict=True))
+        rows[first] = [cosine * a + sine * b for a, b in pairs]
+        rows[second] = [cosine * b - sine * a for a, b in pairs]
+    return matrix_from_rows(*(vector(*row) for row in rows))
