@@ -7,14 +7,16 @@ densities are natural logarithms, with a row for each gas and a column for each 
 """
 
 import functools
+from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jax.typing import ArrayLike
 
 from cfijax.atmosphere import _msis_profile as profile
-from cfijax.atmosphere._msis_profile import BASE, GAS_CONSTANT, KNOTS, MESOPAUSE_KNOT, Bates, Gravity, Level
+from cfijax.atmosphere._msis_profile import BASE, GAS_CONSTANT, Bates, Gravity, Level
 from cfijax.atmosphere._msis_tables import Model, Table, load_model
 from cfijax.atmosphere._msis_variations import (
     Drivers,
@@ -23,6 +25,7 @@ from cfijax.atmosphere._msis_variations import (
     lower_variation,
     upper_variation,
 )
+from cfijax.numerics._lanes import in_any_lane, lanewise
 
 ATOMIC_MASS = 1.66e-27  # kg, as the models round it
 _DIFFUSIVE_ABOVE = 450.0
@@ -34,83 +37,79 @@ _NITROGEN = 2
 _GAS_ROWS, _ANOMALOUS_ROW = slice(3, 10), 10
 
 
-@functools.partial(jax.jit, static_argnums=0)
 def density_and_temperature(
-    name: str,
-    altitude: Array,
-    zenith: tuple[Array, Array, Array],
-    day_of_year: Array,
-    seconds_of_day: Array,
-    f107: Array,
-    f107_mean: Array,
-    ap: Array,
+    name: str, altitude: Array, zenith: tuple[Array, Array, Array], *conditions: ArrayLike
 ) -> tuple[Array, Array]:
-    """Density [kg/m3] and temperature [K] by the named model, at a row of altitudes [m]."""
+    """Density [kg/m3] and temperature [K] by the named model, at a row of altitudes [m] and unit normals.
+
+    The conditions are scalars or rows: day of the year, seconds of the day, F10.7, its mean, and Ap.
+    """
+    return _kernel(name)(altitude, *zenith, *(jnp.asarray(value, float) for value in conditions))
+
+
+@functools.cache
+def _kernel(name: str) -> Callable[..., tuple[Array, Array]]:
     model = load_model(name)
-    altitude = jnp.maximum(altitude * 1e-3, _LOWEST)
-    drivers = drivers_from_conditions(zenith, day_of_year, seconds_of_day, f107, f107_mean, ap)
-    return lax.cond(
-        jnp.any(altitude <= _DIFFUSIVE_ABOVE),
-        functools.partial(_at_any_altitude, model),
-        functools.partial(_in_diffusive_equilibrium, model),
-        altitude,
-        upper_variation(model.upper, drivers),
-        drivers,
-    )
+
+    def evaluate(altitude: Array, *place_and_conditions: Array) -> tuple[Array, Array]:
+        altitude = jnp.maximum(altitude * 1e-3, _LOWEST)
+        drivers = drivers_from_conditions(*place_and_conditions)
+        return lax.cond(
+            in_any_lane(altitude <= _DIFFUSIVE_ABOVE),
+            functools.partial(_at_any_altitude, model),
+            functools.partial(_in_diffusive_equilibrium, model),
+            altitude,
+            upper_variation(model.upper, drivers),
+            drivers,
+        )
+
+    return jax.jit(lanewise(jax.jit(evaluate)))
 
 
 def _in_diffusive_equilibrium(
     model: Model, altitude: Array, upper: Array, drivers: Drivers
 ) -> tuple[Array, Array]:
     """The short way, for points that are all above every ceiling."""
-    gravity, bates = profile.gravity_from_latitude(drivers.sin_latitude), _bates(model, upper)
-    level = bates.at(altitude, gravity)
-    gases = _diffusive(model, upper, bates, level) + _lasting_chemistry(model.gases, drivers)
-    return _total(model, jnp.exp(gases), altitude, upper, gravity), level.temperature
+    bates = _bates(model, upper, drivers)
+    level = bates.at(altitude)
+    gases = _diffusive(model, upper, level) + _lasting_chemistry(model.gases, drivers)
+    return _total(model, jnp.exp(gases), altitude, upper, bates.gravity), level.temperature
 
 
 def _at_any_altitude(model: Model, altitude: Array, upper: Array, drivers: Drivers) -> tuple[Array, Array]:
-    gravity, join = profile.gravity_from_latitude(drivers.sin_latitude), model.constants["join_altitude"]
+    join = model.constants["join_altitude"]
     # The models hold a quantity at its mean wherever its variation no longer matters.
-    varies_above = np.full((len(upper), 1), -np.inf)
-    varies_above[[0, 2], 0] = join, _MIXING_TOP
-    bates = _bates(model, jnp.where(altitude > varies_above, upper, 0.0))
+    varies_above = np.array([[join], [-np.inf], [_MIXING_TOP]])
+    bates = _bates(model, jnp.where(altitude > varies_above, upper[:3], 0.0), drivers)
     lower = jnp.where(altitude < _MEAN_SPLINE_ABOVE, lower_variation(model.lower, drivers), 0.0)
 
-    at_join = bates.at(join, gravity)
-    flattening = (bates.exosphere - at_join.temperature) / (bates.exosphere - bates.base)
-    gradient = bates.gradient * flattening * gravity.at(join) / gravity.at(BASE)
-    spline = profile.lower_spline(model.lower, lower, join, at_join.temperature, gradient)
-    level = spline.descend(
-        bates.at(jnp.maximum(altitude, join), gravity), altitude, gravity, 0, MESOPAUSE_KNOT
-    )
-    turbopause = spline.descend(at_join, _turbopause_altitude(model, drivers), gravity, 0, MESOPAUSE_KNOT)
-    gases, mixed_nitrogen = _thermosphere(
-        model, jnp.maximum(altitude, _MIXING_TOP), upper, drivers, bates, level, turbopause
-    )
+    unmixed = jnp.maximum(altitude, _MIXING_TOP)
+    altitudes = jnp.concatenate([altitude[None], unmixed[None], _turbopause_altitude(model, drivers)])
+    levels = profile.levels(bates, model.lower, lower, join, altitudes)
+    here, level, turbopause = levels.rows(0), levels.rows(1), levels.rows(slice(2, None))
+    gases, mixed_nitrogen = _thermosphere(model, unmixed, upper, drivers, level, turbopause)
 
-    here = spline.descend(level, altitude, gravity, MESOPAUSE_KNOT, len(KNOTS))
-    descent = model.constants["mixed_mass"] * (level.scale_heights - here.scale_heights)
-    compression = level.temperature / here.temperature * jnp.exp(descent)
     numbers = jnp.exp(gases)
+    descent = model.constants["mixed_mass"] * (level.scale_heights - here.scale_heights)
+    compression = jnp.exp(level.warming - here.warming + descent)
     low = compression * _fully_mixed(model.gases, altitude, numbers, jnp.exp(mixed_nitrogen))
-    return _total(
-        model, jnp.where(altitude < _MIXING_TOP, low, numbers), altitude, upper, gravity
-    ), here.temperature
+    numbers = jnp.where(altitude < _MIXING_TOP, low, numbers)
+    return _total(model, numbers, altitude, upper, bates.gravity), here.temperature
 
 
-def _bates(model: Model, upper: Array) -> Bates:
-    return Bates(*(mean * (1 + upper[row]) for row, mean in enumerate(model.upper["mean"][:3, 0])))
+def _bates(model: Model, upper: Array, drivers: Drivers) -> Bates:
+    exosphere, base, gradient = (model.upper["mean"][row, 0] * (1 + upper[row]) for row in range(3))
+    return Bates(exosphere, base, gradient, profile.gravity_from_latitude(drivers.sin_latitude))
 
 
 def _at_base(model: Model, upper: Array) -> Array:
     return np.log(model.upper["mean"][_GAS_ROWS]) + upper[_GAS_ROWS]
 
 
-def _diffusive(model: Model, upper: Array, bates: Bates, level: Level) -> Array:
+def _diffusive(model: Model, upper: Array, level: Level) -> Array:
     """Each gas in equilibrium under its own weight."""
-    warming = (1 + model.gases["thermal_diffusion"]) * jnp.log(level.temperature / bates.base)
-    return _at_base(model, upper) - warming - model.gases["mass"] * level.scale_heights
+    expansion = (1 + model.gases["thermal_diffusion"]) * level.warming
+    return _at_base(model, upper) - expansion - model.gases["mass"] * level.scale_heights
 
 
 def _turbopause_altitude(model: Model, drivers: Drivers) -> Array:
@@ -123,22 +122,24 @@ def _thermosphere(
     altitude: Array,
     upper: Array,
     drivers: Drivers,
-    bates: Bates,
     level: Level,
     turbopause: Level,
 ) -> tuple[Array, Array]:
     """All gases at 72.5 km or higher, and what nitrogen would be if it were fully mixed."""
     gases, mixed_mass = model.gases, model.constants["mixed_mass"]
-    diffusive = _diffusive(model, upper, bates, level)
+    diffusive = _diffusive(model, upper, level)
     # The mixed profile of a gas meets its diffusive profile at its turbopause.
     mixed_at_base = (
         _at_base(model, upper)
-        - gases["thermal_diffusion"] * jnp.log(turbopause.temperature / bates.base)
+        - gases["thermal_diffusion"] * turbopause.warming
         - (gases["mass"] - mixed_mass) * turbopause.scale_heights
     )
-    mixed = mixed_at_base - jnp.log(level.temperature / bates.base) - mixed_mass * level.scale_heights
+    mixed = mixed_at_base - level.warming - mixed_mass * level.scale_heights
     sharpness = model.constants["turbopause_sharpness"] / (mixed_mass - gases["mass"])
-    blend = jax.nn.softplus(sharpness * (mixed - diffusive)) / sharpness
+    blend = (
+        jnp.log(1 + jnp.exp(sharpness * jnp.where(altitude <= gases["ceiling"], mixed - diffusive, 0.0)))
+        / sharpness
+    )
 
     has_ratio = gases["mixing_ratio"] > 0
     shortfall = np.log(gases.get("mixing_ratio", 1.0)) + mixed_at_base[_NITROGEN] - mixed_at_base

@@ -12,10 +12,10 @@ import numpy as np
 from jax import Array
 
 from cfijax.atmosphere._msis_tables import Table
+from cfijax.numerics._trig import polynomial
 
 GAS_CONSTANT = 8.314  # J/(mol K), as the models round it
 BASE = 120.0
-MESOPAUSE_KNOT = 4
 KNOTS = (110.0, 100.0, 90.0, 72.5, 55.0, 45.0, 32.5, 20.0, 15.0, 10.0, 0.0)
 # Counting the join as knot 0, these are the ends of the layers.
 _LAYER_ENDS = (0, 4, 7, 11)
@@ -47,13 +47,19 @@ def gravity_from_latitude(sin_latitude: Array) -> Gravity:
 
 
 class Level(NamedTuple):
-    """The temperature [K] at an altitude, and the integral of g / (R T) from the base up to it [mol/g].
+    """The state of the profile at an altitude.
 
-    The pressure of a gas at rest falls from the base by exp(-molar mass * `scale_heights`).
+    `warming` is the logarithm of the temperature [K] over that at the base. `scale_heights` is the integral of
+    g / (R T) from the base [mol/g]: the pressure of a gas at rest falls by exp(-molar mass * `scale_heights`).
     """
 
     temperature: Array
+    warming: Array
     scale_heights: Array
+
+    def rows(self, index: int | slice) -> "Level":
+        """The level at some of its rows of altitudes."""
+        return Level(*(part[index] for part in self))
 
 
 class Bates(NamedTuple):
@@ -62,75 +68,91 @@ class Bates(NamedTuple):
     exosphere: Array
     base: Array
     gradient: Array
+    gravity: Gravity
 
-    def at(self, altitude: Array | float, gravity: Gravity) -> Level:
+    def at(self, altitude: Array | float) -> Level:
         """The level at an altitude above the join."""
-        rise, excess = gravity.rise(altitude), self.exosphere - self.base
+        rise, excess = self.gravity.rise(altitude), self.exosphere - self.base
         temperature = self.exosphere - excess * jnp.exp(-self.gradient * rise / excess)
-        stretched = rise + jnp.log(temperature / self.base) * excess / self.gradient
-        return Level(temperature, gravity.at(BASE) * stretched / (GAS_CONSTANT * self.exosphere))
+        warming = jnp.log(temperature / self.base)
+        stretched = rise + warming * excess / self.gradient
+        return Level(
+            temperature, warming, self.gravity.at(BASE) * stretched / (GAS_CONSTANT * self.exosphere)
+        )
+
+    def gradient_at(self, altitude: float, temperature: Array) -> Array:
+        """The gradient [K/km] at an altitude whose temperature is known."""
+        flattening = (self.exosphere - temperature) / (self.exosphere - self.base)
+        return (
+            self.gradient
+            * flattening
+            * ((self.gravity.radius + BASE) / (self.gravity.radius + altitude)) ** 2
+        )
 
 
-class Spline(NamedTuple):
-    """The inverse temperature [1/K] and its slope [1/(K km)], with a row for each of the knots."""
+def levels(bates: Bates, table: Table, variation: Array, join: float, altitudes: Array) -> Level:
+    """The levels at rows of any altitudes, of which the last must be the join or below it.
 
-    knots: tuple[float, ...]
-    values: Array
-    slopes: Array
-
-    def descend(self, start: Level, altitude: Array, gravity: Gravity, first: int, last: int) -> Level:
-        """The level at `altitude`, held between two knots, from the level `start` at the first of them."""
-        inverse, integral = 1 / start.temperature, jnp.zeros(())
-        for k in range(first, last):
-            top, bottom = self.knots[k : k + 2]
-            # The lowest piece carries on below sea level.
-            inside = jnp.clip(altitude, bottom if bottom else None, top)
-            t = (inside - top) / (_MEAN_RADIUS + inside) * ((_MEAN_RADIUS + bottom) / (bottom - top))
-            linear, square, cube = self._cubic(k)
-            inverse += t * (linear + t * (square + t * cube))
-            mean = self.values[k] + t * (linear / 2 + t * (square / 3 + t * cube / 4))
-            integral += mean * t * (bottom - top) / ((gravity.radius + top) * (gravity.radius + bottom))
-        weight = gravity.surface * gravity.radius**2 / GAS_CONSTANT
-        return Level(1 / jnp.maximum(inverse, 1 / _HOTTEST), start.scale_heights + weight * integral)
-
-    def _cubic(self, k: int) -> tuple[Array, Array, Array]:
-        """Hermite's coefficients of t, t^2 and t^3 below knot k, with t from 0 to 1 in geopotential."""
-        top, bottom = self.knots[k : k + 2]
-        ratio = (_MEAN_RADIUS + top) / (_MEAN_RADIUS + bottom)
-        start, end = self.slopes[k] * ((bottom - top) * ratio), self.slopes[k + 1] * ((bottom - top) / ratio)
-        change = self.values[k + 1] - self.values[k]
-        return start, 3 * change - 2 * start - end, start + end - 2 * change
+    `variation` is G of the temperatures and gradients of `table`, through which the spline passes.
+    """
+    above = bates.at(jnp.maximum(altitudes, join))
+    at_join = above.temperature[-1]
+    join_rows = jnp.stack([1 / at_join, -bates.gradient_at(join, at_join) / at_join**2])
+    given = jnp.concatenate([join_rows, _inverse_temperatures(table, variation)])
+    inverse, integral = _spline((join, *KNOTS), given, bates.gravity, jnp.minimum(altitudes, join))
+    temperature = jnp.where(altitudes < join, 1 / jnp.maximum(inverse, 1 / _HOTTEST), above.temperature)
+    return Level(temperature, jnp.log(temperature / bates.base), above.scale_heights + integral)
 
 
-def lower_spline(table: Table, variation: Array, join: float, temperature: Array, gradient: Array) -> Spline:
-    """The spline through the varied temperatures of `table`, from a temperature and gradient at the join."""
-    means, count = table["mean"], len(KNOTS)
-    end_means = means[[end - 1 for end in _LAYER_ENDS[1:]]]
-    scale = np.concatenate([1 / means[:count], -means[count:] / end_means**2])
-    sign = np.where(np.arange(len(means)) < count, -1.0, 1.0)[:, None]
-    at_join = jnp.stack([1 / temperature, -gradient / temperature**2])
-    given = jnp.concatenate([at_join, scale * (1 + sign * variation)])
-    knots = (join, *KNOTS)
-    return Spline(knots, *jnp.split(_spline_matrix(knots) @ given, 2))
+def _inverse_temperatures(table: Table, variation: Array) -> Array:
+    """1 / T at the knots, then its slope at the foot of each layer. Both are linear in G."""
+    temperatures, gradients = np.split(table["mean"], [len(KNOTS)])
+    slopes = -gradients / temperatures[[end - 1 for end in _LAYER_ENDS[1:]]] ** 2
+    return (
+        np.concatenate([1 / temperatures, slopes]) + np.concatenate([-1 / temperatures, slopes]) * variation
+    )
+
+
+def _spline(
+    knots: tuple[float, ...], given: Array, gravity: Gravity, altitudes: Array
+) -> tuple[Array, Array]:
+    """1 / T, and the integral of g / (R T) from the join, at rows of altitudes."""
+    tops, bottoms = np.array(knots[:-1])[:, None], np.array(knots[1:])[:, None]
+    cubics = (_cubics_matrix(knots) @ given).reshape(4, len(tops), -1)
+    depths = gravity.surface / GAS_CONSTANT * (bottoms - tops) * gravity.radius**2
+    depths /= (gravity.radius + tops) * (gravity.radius + bottoms)
+
+    def integral(cubic: Array, t: Array | float) -> Array:
+        return t * polynomial(t, [cubic[power] / (power + 1) for power in range(4)])
+
+    to_tops = np.tri(len(tops), k=-1) @ (depths * integral(cubics, 1.0))
+    piece = sum((altitudes < knot).astype(np.int32) for knot in knots[1:-1])
+    ends = jnp.broadcast_to(np.stack([tops, bottoms]), (2, *depths.shape))
+    pieces = jnp.concatenate([cubics, depths[None], to_tops[None], ends])
+    *cubic, depth, to_top, top, bottom = jnp.take_along_axis(pieces, piece[None], 1, mode="promise_in_bounds")
+    t = (altitudes - top) * (_MEAN_RADIUS + bottom) / ((bottom - top) * (_MEAN_RADIUS + altitudes))
+    return polynomial(t, cubic), to_top + depth * integral(cubic, t)
 
 
 @functools.cache
-def _spline_matrix(knots: tuple[float, ...]) -> np.ndarray:
-    """Values, then slopes, at all knots, from: value and slope at the join, other values, other end slopes.
+def _cubics_matrix(knots: tuple[float, ...]) -> np.ndarray:
+    """The cubic of each piece, in a t that runs from 0 to 1, as a linear function of what is given.
 
+    Given are the value and slope at the join, the other values, and the slope at the foot of each layer.
     The spacing of the knots in geopotential hardly depends on latitude, so one matrix serves everywhere.
     """
     count, altitudes = len(knots), np.array(knots)
     steps = np.diff(-1 / (_MEAN_RADIUS + altitudes))
-    stretch = (_MEAN_RADIUS + altitudes) ** 2
     given = np.eye(count + len(_LAYER_ENDS))
     values, end_slopes = given[[0, *range(2, count + 1)]], given[[1, *range(count + 1, len(given))]]
-    left, right = np.eye(count), np.zeros_like(values)
-    right[list(_LAYER_ENDS)] = end_slopes
-    secants = np.diff(values, axis=0) / steps[:, None]
-    for k in set(range(count)) - set(_LAYER_ENDS):
+    changes = np.diff(values, axis=0)
+    left, right, ends = np.eye(count), np.zeros_like(values), list(_LAYER_ENDS)
+    right[ends] = end_slopes * (_MEAN_RADIUS + altitudes[ends, None]) ** 2
+    for k in set(range(count)) - set(ends):
         # Inside a layer the curvature is continuous.
-        above, below = steps[k - 1 : k + 1] / (steps[k - 1] + steps[k])
-        left[k, k - 1 : k + 2] = np.array([below, 2, above]) * stretch[k - 1 : k + 2] / stretch[k]
-        right[k] = 3 * (below * secants[k - 1] + above * secants[k]) / stretch[k]
-    return np.concatenate([values, np.linalg.solve(left, right)])
+        above, below = steps[k - 1 : k + 1]
+        left[k, k - 1 : k + 2] = below, 2 * (above + below), above
+        right[k] = 3 * (changes[k - 1] * below / above + changes[k] * above / below)
+    slopes = np.linalg.solve(left, right)
+    start, end = slopes[:-1] * steps[:, None], slopes[1:] * steps[:, None]
+    return np.concatenate([values[:-1], start, 3 * changes - 2 * start - end, start + end - 2 * changes])

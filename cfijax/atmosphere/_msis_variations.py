@@ -42,13 +42,13 @@ class Drivers(NamedTuple):
 
 
 def drivers_from_conditions(
-    zenith: tuple[Array, Array, Array], day: Array, seconds: Array, f107: Array, f107_mean: Array, ap: Array
+    x: Array, y: Array, z: Array, day: Array, seconds: Array, f107: Array, f107_mean: Array, ap: Array
 ) -> Drivers:
     """The drivers at a day of the year and seconds of that day."""
     sines, cosines = sincos(jnp.stack(jnp.broadcast_arrays(seconds * (math.tau / 86400), day * YEAR_RATE)))
     times = (cosines[0], sines[0]), (cosines[1], sines[1])
     indices = f107 - f107_mean, f107_mean - REFERENCE_FLUX, ap - REFERENCE_AP
-    return Drivers(zenith[2], zenith[:2], *times, *indices)
+    return Drivers(z, (x, y), *times, *indices)
 
 
 def upper_variation(table: Table, drivers: Drivers) -> Array:
