@@ -7,8 +7,9 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from cfijax.geodesy._ellipsoid import WGS84, Ellipsoid
-from cfijax.numerics._checks import as_finite, as_vector
+from cfijax.geodesy._ellipsoid import WGS84, Ellipsoid, as_ellipsoid, as_latitude
+from cfijax.numerics._checks import as_finite, as_vector, broadcast_shapes
+from cfijax.numerics._paths import rate_along
 from cfijax.numerics._trig import arctan2, sincos_degrees
 from cfijax.numerics._vectors import components, safe_sqrt, vector
 
@@ -25,12 +26,7 @@ def cartesian_from_geodetic(
     longitude: ArrayLike, latitude: ArrayLike, altitude: ArrayLike = 0.0, *, ellipsoid: Ellipsoid = WGS84
 ) -> Array:
     """Earth-fixed position [m] of a longitude [deg], a geodetic latitude [deg] and an altitude [m]."""
-    return _cartesian(
-        as_finite(longitude, "longitude"),
-        as_finite(latitude, "latitude", -90.0, 90.0, "deg"),
-        as_finite(altitude, "altitude"),
-        ellipsoid,
-    )
+    return _cartesian(*as_geodetic(longitude, latitude, altitude), as_ellipsoid(ellipsoid))
 
 
 def geodetic_from_cartesian(position: ArrayLike, *, ellipsoid: Ellipsoid = WGS84) -> Geodetic:
@@ -39,7 +35,33 @@ def geodetic_from_cartesian(position: ArrayLike, *, ellipsoid: Ellipsoid = WGS84
     >>> round(float(geodetic_from_cartesian([7078137.0, 0.0, 0.0]).altitude), 6)
     700000.0
     """
-    return _geodetic(as_vector(position, "position"), ellipsoid)
+    return _geodetic(as_vector(position, "position"), as_ellipsoid(ellipsoid))
+
+
+def geodetic_rates(position: ArrayLike, velocity: ArrayLike, *, ellipsoid: Ellipsoid = WGS84) -> Geodetic:
+    """Rates [deg/s, deg/s, m/s] of the geodetic coordinates of an Earth-fixed position and velocity."""
+    return _rates(*as_vectors(position=position, velocity=velocity), as_ellipsoid(ellipsoid))
+
+
+def as_geodetic(longitude: ArrayLike, latitude: ArrayLike, altitude: ArrayLike = 0.0) -> Geodetic:
+    """Checked coordinates."""
+    point = Geodetic(
+        as_finite(longitude, "longitude"), as_latitude(latitude), as_finite(altitude, "altitude")
+    )
+    broadcast_shapes(**{name: value.shape for name, value in point._asdict().items()})
+    return point
+
+
+def as_vectors(**given: ArrayLike) -> list[Array]:
+    """Checked vectors, whose leading axes broadcast."""
+    vectors = {name: as_vector(value, name) for name, value in given.items()}
+    broadcast_shapes(**{name: value.shape[:-1] for name, value in vectors.items()})
+    return list(vectors.values())
+
+
+@jax.jit
+def _rates(position: Array, velocity: Array, ellipsoid: Ellipsoid) -> Geodetic:
+    return rate_along(lambda point: _geodetic(point, ellipsoid), position, velocity)
 
 
 @jax.jit
