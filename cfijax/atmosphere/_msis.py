@@ -16,8 +16,9 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from cfijax.atmosphere import _msis_profile as profile
+from cfijax.atmosphere._coefficients import Model, Table, load_model
+from cfijax.atmosphere._geocorona import geocorona_fade
 from cfijax.atmosphere._msis_profile import BASE, GAS_CONSTANT, Bates, Gravity, Level
-from cfijax.atmosphere._msis_tables import Model, Table, load_model
 from cfijax.atmosphere._msis_variations import (
     Drivers,
     drivers_from_conditions,
@@ -32,18 +33,34 @@ _DIFFUSIVE_ABOVE = 450.0
 _MEAN_SPLINE_ABOVE = 300.0
 _MIXING_TOP, _MIXING_BOTTOM = 72.5, 62.5
 _LOWEST = -2.0
-_FADE_START, _FADE_SCALE = 2500.0, 50000.0
+_LEAST_WARMING = 10.0
 _NITROGEN = 2
 _GAS_ROWS, _ANOMALOUS_ROW = slice(3, 10), 10
+
+
+def density(
+    name: str,
+    altitude: Array,
+    zenith: tuple[Array, Array, Array],
+    day_of_year: ArrayLike,
+    seconds_of_day: ArrayLike,
+    f107: ArrayLike,
+    f107_mean: ArrayLike,
+    ap: ArrayLike,
+) -> Array:
+    """Density [kg/m3] by the named model at a row of altitudes [m] and Earth-fixed unit normals, unchecked.
+
+    The other arguments are scalars or rows. Local solar time is universal time plus longitude / 15.
+    """
+    return density_and_temperature(name, altitude, zenith, day_of_year, seconds_of_day, f107, f107_mean, ap)[
+        0
+    ]
 
 
 def density_and_temperature(
     name: str, altitude: Array, zenith: tuple[Array, Array, Array], *conditions: ArrayLike
 ) -> tuple[Array, Array]:
-    """Density [kg/m3] and temperature [K] by the named model, at a row of altitudes [m] and unit normals.
-
-    The conditions are scalars or rows: day of the year, seconds of the day, F10.7, its mean, and Ap.
-    """
+    """`density`, and the temperature [K]."""
     return _kernel(name)(altitude, *zenith, *(jnp.asarray(value, float) for value in conditions))
 
 
@@ -99,6 +116,8 @@ def _at_any_altitude(model: Model, altitude: Array, upper: Array, drivers: Drive
 
 def _bates(model: Model, upper: Array, drivers: Drivers) -> Bates:
     exosphere, base, gradient = (model.upper["mean"][row, 0] * (1 + upper[row]) for row in range(3))
+    # The fit is quadratic in the flux, and would freeze the exosphere on the day of a great flare.
+    exosphere = jnp.maximum(exosphere, base + _LEAST_WARMING)
     return Bates(exosphere, base, gradient, profile.gravity_from_latitude(drivers.sin_latitude))
 
 
@@ -175,7 +194,7 @@ def _lasting_chemistry(gases: Table, drivers: Drivers) -> Array:
 
 
 def _fully_mixed(gases: Table, altitude: Array, numbers: Array, mixed_nitrogen: Array) -> Array:
-    """The number densities at 72.5 km, moved towards the composition at the ground over the 10 km below."""
+    """The number densities at 72.5 km, moved to the composition at the ground over the 10 km below."""
     share = jnp.clip((_MIXING_TOP - altitude) / (_MIXING_TOP - _MIXING_BOTTOM), 0.0, 1.0)
     # Where the result is not used, nitrogen can be too thin to divide by.
     nitrogen = jnp.maximum(numbers[_NITROGEN], 1.0)
@@ -198,6 +217,4 @@ def _total(model: Model, numbers: Array, altitude: Array, upper: Array, gravity:
     mass = sum(gas_mass * numbers[row] for row, gas_mass in enumerate(model.gases["mass"][:, 0]))
     if "anomalous_temperature" in model.constants:
         mass += 16 * _anomalous_oxygen(model, altitude, upper, gravity)
-    # Hydrostatic hydrogen would level off at infinity. This fade is ours, and no part of the models.
-    beyond = jnp.maximum(altitude - _FADE_START, 0.0) / _FADE_SCALE
-    return ATOMIC_MASS * mass / (1 + beyond**3)
+    return ATOMIC_MASS * mass * geocorona_fade(altitude)

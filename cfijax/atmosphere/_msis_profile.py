@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from cfijax.atmosphere._msis_tables import Table
+from cfijax.atmosphere._coefficients import Table
 from cfijax.numerics._trig import polynomial
 
 GAS_CONSTANT = 8.314  # J/(mol K), as the models round it
@@ -49,8 +49,8 @@ def gravity_from_latitude(sin_latitude: Array) -> Gravity:
 class Level(NamedTuple):
     """The state of the profile at an altitude.
 
-    `warming` is the logarithm of the temperature [K] over that at the base. `scale_heights` is the integral of
-    g / (R T) from the base [mol/g]: the pressure of a gas at rest falls by exp(-molar mass * `scale_heights`).
+    `warming` is the logarithm of the temperature [K] over that at the base. `scale_heights` is the integral
+    of g / (R T) from the base [mol/g]: a gas's pressure falls by exp(-molar mass * `scale_heights`).
     """
 
     temperature: Array

@@ -15,7 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from cfijax.atmosphere._msis_tables import Table
+from cfijax.atmosphere._coefficients import Table
 from cfijax.numerics._trig import polynomial, sincos
 
 Phasor = tuple[Array, Array]

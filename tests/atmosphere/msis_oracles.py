@@ -1,4 +1,4 @@
-"""The authors' MSIS codes, as spacepy and fluids ship them. Each gives density [kg/m3] and temperature [K]."""
+"""The authors' MSIS codes, from spacepy and fluids. Each gives density [kg/m3] and temperature [K]."""
 
 import ctypes
 import functools

@@ -1,4 +1,4 @@
-"""The coefficients of the MSIS models, read from their data files."""
+"""The coefficients of the density models, read from their data files."""
 
 import functools
 import tomllib
@@ -40,7 +40,12 @@ class Model(NamedTuple):
 
 
 @functools.cache
+def coefficient_file(name: str) -> dict[str, Any]:
+    """The content of data/`name`.toml."""
+    return tomllib.loads((resources.files(__package__) / "data" / f"{name}.toml").read_text("utf-8"))
+
+
 def load_model(name: str) -> Model:
     """The model `msis90` or `nrlmsise00`."""
-    content = tomllib.loads((resources.files(__package__) / "data" / f"{name}.toml").read_text("utf-8"))
+    content = coefficient_file(name)
     return Model(content["constants"], *(Table(content[part]) for part in ("gases", "upper", "lower")))
