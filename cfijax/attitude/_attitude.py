@@ -1,0 +1,174 @@
+"""The chain of frames from the orbit to an instrument (conventions 5.2)."""
+
+import functools
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+from cfijax._errors import InputError
+from cfijax.attitude._generic import MODES, ORBITAL
+from cfijax.attitude._law import SIDEREAL_RATE, Law, Motion, as_parameter
+from cfijax.attitude._missions import MISSIONS
+from cfijax.attitude._pose import Pose, advanced, harmless
+from cfijax.attitude._turns import EulerAngles, FixedMatrix
+from cfijax.frames import State
+from cfijax.frames._graph import warn_beyond_tables
+from cfijax.numerics._checks import as_choice, as_float, as_instance, is_traced
+from cfijax.numerics._constants import EARTH_MU
+from cfijax.numerics._pytree import Pytree
+from cfijax.numerics._roots import with_rate
+from cfijax.numerics._rotations import compose, rotate
+from cfijax.numerics._status import Status, fill_failed, status_where
+from cfijax.numerics._vectors import cross, norm, vector
+from cfijax.orbit._orbit import Orbit
+from cfijax.time import Earth, Epoch
+from cfijax.time._earth import as_earth
+
+LEVELS = ("orbital", "nominal", "satellite", "instrument")
+LAW_NAMES = (*MODES, *MISSIONS)
+
+
+class Attitude(Pytree):
+    """How an instrument is turned: the `nominal` law, the satellite's `mispointing`, then the `mounting`.
+
+    Each is a `Law`, pitch, roll and yaw [deg], a matrix, or a name: "ysm", "zdop", "lnp", "gp", "envisat",
+    "cryosat", "aeolus", "sentinel1", "sentinel2", "metopsg" or "geo". Angles and matrices turn from the
+    previous frame, and None stays in it. `offset` [m] places the instrument in the satellite's frame.
+
+    >>> state = State([7e6, 0.0, 0.0], [0.0, -1500.0, 7400.0], Epoch.parse("2023-10-13"), "EF")
+    >>> Attitude("ysm", mispointing=[0.0, -30.0, 0.0]).pose(state).angles().round(2).tolist()
+    [1.92, -29.94, 3.33]
+    """
+
+    nominal: Law | None
+    mispointing: Law | None
+    mounting: Law | None
+    offset: Array
+
+    def __init__(
+        self,
+        nominal: Law | ArrayLike | str | None = "ysm",
+        *,
+        mispointing: Law | ArrayLike | Sequence[Any] | None = None,
+        mounting: Law | ArrayLike | Sequence[Any] | None = None,
+        offset: ArrayLike | Sequence[float] = (0.0, 0.0, 0.0),
+    ) -> None:
+        self._set(
+            nominal=as_law(nominal, "nominal"),
+            mispointing=as_law(mispointing, "mispointing"),
+            mounting=as_law(mounting, "mounting"),
+            offset=as_parameter(offset, "offset", (3,)),
+        )
+
+    def pose(
+        self,
+        orbit: Orbit | State,
+        epoch: Epoch | None = None,
+        *,
+        level: str = "instrument",
+        earth: Earth | None = None,
+    ) -> Pose:
+        """The frame at `level` of the chain: "orbital", "nominal", "satellite" or "instrument".
+
+        Pass an orbit and epochs, or a `State` alone. If that has no acceleration, the rates assume central
+        gravity. An epoch that the orbit or a table does not cover is an error, or under `jit` a status.
+        """
+        level = as_choice(level, "level", LEVELS)
+        state, earth = earth_fixed_state(orbit, epoch, earth)
+        if not is_traced(self, state.epoch):
+            for law in self._laws(level):
+                law._refuse_uncovered(state.epoch, earth)
+        return chain_pose(self, state, earth, level)
+
+    def _laws(self, level: str) -> list[Law]:
+        """The laws that lead to a level, from the last one that does not start from its predecessor."""
+        chain = [ORBITAL, self.nominal, self.mispointing, self.mounting][: LEVELS.index(level) + 1]
+        laws = [law for law in chain if law is not None]
+        return laws[max(index for index, law in enumerate(laws) if not law._relative) :]
+
+
+def law_name(text: str) -> str:
+    """A law's name without its case and punctuation, and a mission's without the letter of its satellite."""
+    name = re.sub(r"[-_ ]", "", text.lower())
+    return re.sub(r"^(sentinel[12])[a-d]$|^(cryosat)2$|^(metopsg)[ab][1-3]?$", r"\1\2\3", name)
+
+
+def as_law(value: Any, name: str) -> Law | None:
+    """The law that a link of the chain is given as."""
+    if value is None or isinstance(value, Law):
+        return value
+    if isinstance(value, str):
+        known = as_choice(
+            law_name(value) if law_name(value) in LAW_NAMES else value, "attitude law", LAW_NAMES
+        )
+        return MODES[known] if known in MODES else MISSIONS[known]()
+    array = as_float(value, name)
+    if array.shape not in ((3,), (3, 3)):
+        raise InputError(f"{name} must be a law, three angles or a 3 x 3 matrix, not of shape {array.shape}")
+    return EulerAngles(array) if array.ndim == 1 else FixedMatrix(array)
+
+
+def earth_fixed_state(orbit: Orbit | State, epoch: Epoch | None, earth: Earth | None) -> tuple[State, Earth]:
+    """The Earth-fixed states that the arguments stand for, and the Earth that they use."""
+    if isinstance(orbit, State):
+        if epoch is not None:
+            raise InputError("a State has its own epoch: pass no other")
+        return orbit.to("EF", earth=earth), as_earth(earth)
+    earth = as_earth(earth or as_instance(orbit, "orbit", Orbit).earth)
+    state = accelerated_state(as_instance(orbit, "orbit", Orbit), as_instance(epoch, "epoch", Epoch), earth)
+    warn_beyond_tables(state.epoch, orbit._frame, "EF", earth)
+    if not is_traced(state) and np.isin(state.status, [Status.OUT_OF_RANGE, Status.GAP]).any():
+        orbit.state(state.epoch, earth=earth)
+    return state, earth
+
+
+@jax.jit
+def accelerated_state(orbit: Orbit, epoch: Epoch, earth: Earth) -> State:
+    """Earth-fixed states with their accelerations."""
+    state, rate = with_rate(lambda delay: orbit.state(epoch + delay, earth=earth), jnp.zeros(()))
+    return state.replace(acceleration=fill_failed(state.status, rate.velocity), epoch=epoch)  # type: ignore[attr-defined]
+
+
+@functools.partial(jax.jit, static_argnums=3)
+def chain_pose(attitude: Attitude, state: State, earth: Earth, level: str = "instrument") -> Pose:
+    """`Attitude.pose` of an Earth-fixed state, for arguments that are already checked."""
+    state = harmless(_with_acceleration(state))
+
+    def frame(delay: Array) -> tuple[tuple[Array, Array], Array]:
+        now = advanced(state, delay)
+        motion = Motion(now.position, now.velocity, now.epoch, earth)
+        axes = functools.cache(lambda law: lax.optimization_barrier(law._turn(motion)))
+        matrix, status = _chain(attitude._laws(level), axes)
+        if level != "instrument":
+            return (now.position, matrix), status
+        lever = rotate(_chain(attitude._laws("satellite"), axes)[0].mT, attitude.offset)
+        return (now.position + lever, matrix), status
+
+    (position, matrix), (velocity, rate), status = jax.jvp(frame, (0.0,), (1.0,), has_aux=True)
+    status = status_where((state.status != 0, state.status), (True, status))
+    matrix, rate = (jnp.broadcast_to(part, (*state.shape, 3, 3)) for part in (matrix, rate))
+    r, v, a = fill_failed(status, state._vectors)
+    state = State(r, v, state.epoch, "EF", acceleration=a, status=status)
+    return Pose(*fill_failed(status, (position, velocity, matrix, rate)), state, earth)
+
+
+def _chain(laws: list[Law], axes: Any) -> tuple[Array, Array]:
+    matrices, statuses = zip(*map(axes, laws), strict=True)
+    matrix = functools.reduce(lambda total, turn: lax.optimization_barrier(compose(turn, total)), matrices)
+    return matrix, status_where(*((status != 0, status) for status in statuses))
+
+
+def _with_acceleration(state: State) -> State:
+    """Central gravity and the forces of the turning frame, where a state brings no acceleration."""
+    if state.acceleration is not None:
+        return state
+    r, v = fill_failed(state.status, (state.position, state.velocity), 1.0)
+    spin = vector(0.0, 0.0, SIDEREAL_RATE)
+    gravity = -EARTH_MU * r / norm(r)[..., None] ** 3
+    return state.replace(acceleration=gravity - cross(spin, 2 * v + cross(spin, r)))
