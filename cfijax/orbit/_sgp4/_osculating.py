@@ -1,0 +1,119 @@
+"""From mean elements to position and velocity: J3's long-period terms, Kepler, J2's short-period terms."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from cfijax.numerics._lanes import in_any_lane
+from cfijax.numerics._trig import polynomial, sincos
+from cfijax.orbit._sgp4._gravity import J2, J3, ROOT_MU, Elements
+
+_KEPLER_STEPS = 30
+_LONGEST_STEP = 0.95
+# A bound on the first term that the closing series leaves out [rad].
+_KEPLER_TOLERANCE = 2e-13
+
+
+class Osculating(NamedTuple):
+    """Position and velocity by component. `elliptic` is false where J3 has pushed the eccentricity past 1."""
+
+    position: tuple[Array, ...]
+    velocity: tuple[Array, ...]
+    radius: Array
+    elliptic: Array
+
+
+def osculating(mean: Elements, root_axis: Array) -> Osculating:
+    """The state in TEME of mean elements and of the square root of their semi-major axis."""
+    a = root_axis**2
+    sin_i, cos_i = sincos(mean.inclination)
+    ex, ey, latitude = _with_long_periods(mean, a, sin_i, cos_i)
+    elliptic = ex**2 + ey**2 < 1
+    ex, ey = jnp.where(elliptic, ex, 0.0), jnp.where(elliptic, ey, 0.0)
+
+    sine, cosine = _solve_kepler(latitude, ex, ey)
+    e_sin, e_cos = ex * sine - ey * cosine, ex * cosine + ey * sine
+    beta = jnp.sqrt(1 - ex**2 - ey**2)
+    nearness, lag = 1 / (1 - e_cos), e_sin / (1 + beta)
+    sin_u, cos_u = nearness * (sine - ey - ex * lag), nearness * (cosine - ex + ey * lag)
+
+    sin_2u, cos_2u = 2 * sin_u * cos_u, 1 - 2 * sin_u**2
+    p = a * beta**2
+    k = J2 / 2 / p**2
+    zonal, sin2_i = 3 * cos_i**2 - 1, 1 - cos_i**2
+    radius = a * (1 - e_cos) * (1 - 1.5 * k * beta * zonal) + k * p * sin2_i * cos_2u / 2
+    speed = ROOT_MU / root_axis
+    radial = speed * (nearness * e_sin - k * beta**2 * sin2_i * sin_2u)
+    transverse = speed * (nearness * beta + k * beta**2 * (sin2_i * cos_2u + 1.5 * zonal))
+    sine, cosine = sincos(k * (1 - 7 * cos_i**2) * sin_2u / 4)
+    sin_u, cos_u = sin_u * cosine + cos_u * sine, cos_u * cosine - sin_u * sine
+    node = sincos(mean.node + 1.5 * k * cos_i * sin_2u)
+    tilt = sincos(mean.inclination + 1.5 * k * cos_i * sin_i * cos_2u)
+
+    position = _out_of_plane(radius * cos_u, radius * sin_u, tilt, node)
+    velocity = _out_of_plane(
+        radial * cos_u - transverse * sin_u, radial * sin_u + transverse * cos_u, tilt, node
+    )
+    return Osculating(position, velocity, radius, elliptic)
+
+
+def _with_long_periods(mean: Elements, a: Array, sin_i: Array, cos_i: Array) -> tuple[Array, Array, Array]:
+    """The eccentricity vector, with x to the node, and the mean argument of latitude."""
+    e = mean.eccentricity
+    sine, cosine = sincos(mean.perigee)
+    frozen = -J3 / J2 / 2 * sin_i / (a * (1 - e**2))
+    shift = frozen * e * cosine * ((1.5 + 2.5 * cos_i) / jnp.maximum(1 + cos_i, 1.5e-12))
+    return e * cosine, e * sine + frozen, mean.anomaly + mean.perigee + shift
+
+
+def _out_of_plane(
+    x: Array, y: Array, tilt: tuple[Array, Array], node: tuple[Array, Array]
+) -> tuple[Array, ...]:
+    """The components in TEME of a vector in the orbit's plane, whose x is to the node."""
+    (sin_i, cos_i), (sin_node, cos_node) = tilt, node
+    return x * cos_node - y * cos_i * sin_node, x * sin_node + y * cos_i * cos_node, y * sin_i
+
+
+@jax.custom_jvp
+def _solve_kepler(latitude: Array, ex: Array, ey: Array) -> tuple[Array, Array]:
+    """Sine and cosine of the eccentric argument of latitude F, where F - ex sin F + ey cos F = `latitude`.
+
+    Most orbits are so round that they need no Newton step at all, which makes this cheaper than a solver
+    of fixed cost.
+    """
+
+    def newton(offset: Array, sine: Array, cosine: Array) -> tuple[Array, Array]:
+        slope = 1 - ex * cosine - ey * sine
+        miss = ex * sine - ey * cosine - offset
+        return miss / slope, (ex**2 + ey**2) * miss**4 > _KEPLER_TOLERANCE * slope**8
+
+    def unfinished(carry: tuple[Array, ...]) -> Array:
+        return in_any_lane(newton(*carry[1:])[1]) & (carry[0] < _KEPLER_STEPS)
+
+    def improve(carry: tuple[Array, ...]) -> tuple[Array, ...]:
+        step, far = newton(*carry[1:])
+        offset = carry[1] + jnp.where(far, jnp.clip(step, -_LONGEST_STEP, _LONGEST_STEP), 0.0)
+        return carry[0] + 1, offset, *sincos(latitude + offset)
+
+    start = jnp.array(0), jnp.zeros_like(latitude), *sincos(latitude)
+    _, offset, sine, cosine = lax.while_loop(unfinished, improve, start)
+
+    # The inverse of the equation's Taylor series, to third order.
+    e_sin, e_cos = ex * sine - ey * cosine, ex * cosine + ey * sine
+    nearness = 1 / (1 - e_cos)
+    step, bend = (e_sin - offset) * nearness, e_sin * nearness / 2
+    step = step * polynomial(step, (1.0, -bend, 2 * bend**2 - e_cos * nearness / 6))
+    sin_step, cos_step = step * (1 - step**2 / 6), polynomial(step**2, (1.0, -1 / 2, 1 / 24))
+    return sine * cos_step + cosine * sin_step, cosine * cos_step - sine * sin_step
+
+
+@_solve_kepler.defjvp
+def _solve_kepler_jvp(
+    primals: tuple[Array, ...], tangents: tuple[Array, ...]
+) -> tuple[tuple[Array, Array], ...]:
+    (_, ex, ey), (d_latitude, d_ex, d_ey) = primals, tangents
+    sine, cosine = _solve_kepler(*primals)
+    turn = (d_latitude + sine * d_ex - cosine * d_ey) / (1 - ex * cosine - ey * sine)
+    return (sine, cosine), (cosine * turn, -sine * turn)
