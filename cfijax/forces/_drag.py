@@ -1,0 +1,75 @@
+"""The drag of an atmosphere that turns with the Earth."""
+
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from cfijax._errors import InputError
+from cfijax.atmosphere import _msis90, _nrlmsise00
+from cfijax.forces._force import Situation
+from cfijax.forces._schedule import Schedule, value_at
+from cfijax.numerics._checks import as_choice, as_finite
+from cfijax.numerics._constants import EARTH_ROTATION_RATE
+from cfijax.numerics._pytree import Pytree, static
+from cfijax.numerics._vectors import cross, norm
+
+_MODELS = {"msis90": _msis90.density, "nrlmsise00": _nrlmsise00.density}
+
+# A satellite has re-entered once drag takes this part of its speed each second: about 1 g, near 80 km.
+_REENTRY_RATE = 1e-3
+
+
+class Drag(Pytree):
+    """Drag on a constant `area` [m2], with coefficient `cd`, which may be a `Schedule`."""
+
+    area: Array
+    cd: Array | Schedule
+    f107: Array
+    ap: Array
+    f107_mean: Array | None
+    model: str = static()
+
+    def __init__(
+        self,
+        area: ArrayLike,
+        cd: ArrayLike | Schedule = 2.2,
+        f107: ArrayLike = 150.0,
+        ap: ArrayLike = 4.0,
+        *,
+        f107_mean: ArrayLike | None = None,
+        model: str = "msis90",
+    ) -> None:
+        if isinstance(cd, Schedule) and cd.values.ndim != 1:
+            raise InputError(f"a schedule of cd needs one number for each epoch, not shape {cd.values.shape}")
+        self._set(
+            area=as_finite(area, "the drag area", low=0.0, unit="m2"),
+            cd=cd if isinstance(cd, Schedule) else as_finite(cd, "cd"),
+            f107=as_finite(f107, "f107", 0.0, 1000.0, "sfu"),
+            ap=as_finite(ap, "ap", 0.0, 400.0),
+            f107_mean=None if f107_mean is None else as_finite(f107_mean, "f107_mean", 0.0, 1000.0, "sfu"),
+            model=as_choice(model, "density model", _MODELS),
+        )
+
+    def _acceleration(self, situation: Situation, mass: Array) -> tuple[Array, Array]:
+        """The acceleration, and whether the satellite is re-entering."""
+        around = situation.surroundings
+        spin = EARTH_ROTATION_RATE * around.fixed_from_inertial[..., 2, :]
+        wind = cross(spin, situation.position) - situation.velocity
+        rate = (
+            0.5 * value_at(self.cd, around.epoch) * self.area / mass * self._density(situation) * norm(wind)
+        )
+        # The cap keeps the last step of a re-entry finite, and with it the gradients of the other orbits.
+        return jnp.clip(rate, -_REENTRY_RATE, _REENTRY_RATE)[..., None] * wind, rate > _REENTRY_RATE
+
+    def _density(self, situation: Situation) -> Array:
+        zenith, altitude = situation.zenith_and_altitude
+        day, seconds = situation.surroundings.utc
+        f107_mean = self.f107 if self.f107_mean is None else self.f107_mean
+        return _MODELS[self.model](
+            altitude, zenith, _day_of_year(day), seconds, self.f107, f107_mean, self.ap
+        )
+
+
+def _day_of_year(mjd2000: Array) -> Array:
+    """From 1 on 1 January; exact from 1901 to 2099."""
+    return mjd2000 - jnp.ceil(365.25 * jnp.floor(mjd2000 / 365.25)) + 1

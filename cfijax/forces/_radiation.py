@@ -1,0 +1,61 @@
+"""The pressure of sunlight."""
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.typing import ArrayLike
+
+from cfijax.forces._force import Situation
+from cfijax.numerics._checks import as_finite
+from cfijax.numerics._constants import ASTRONOMICAL_UNIT, EARTH_MU, SPEED_OF_LIGHT
+from cfijax.numerics._pytree import Pytree
+from cfijax.numerics._trig import polynomial
+from cfijax.numerics._vectors import dot
+from cfijax.sky._cone import sunlit_fraction
+
+SOLAR_CONSTANT = 1361.0
+_SHADOW_SAMPLES = 32
+
+
+class RadiationPressure(Pytree):
+    """Sunlight on a constant `area` [m2], in the Earth's conical shadow. `cp` is 1 for a black body."""
+
+    area: Array
+    cp: Array
+
+    def __init__(self, area: ArrayLike, cp: ArrayLike = 1.3) -> None:
+        self._set(area=as_finite(area, "the radiation area", low=0.0, unit="m2"), cp=as_finite(cp, "cp"))
+
+    def _acceleration(self, situation: Situation, mass: Array) -> Array:
+        sun = situation.surroundings.sun
+        away = situation.position - sun
+        square = dot(away, away)
+        pressure = SOLAR_CONSTANT / SPEED_OF_LIGHT * ASTRONOMICAL_UNIT**2 / square
+        seen = sunlit_fraction(situation.position, sun) if situation.sunlight is None else situation.sunlight
+        return (self.cp * self.area / mass * pressure * seen / jnp.sqrt(square))[..., None] * away
+
+
+def sunlight_over_step(
+    position: Array, velocity: Array, sun: Array, step: Array, fractions: np.ndarray
+) -> Array:
+    """The sunlight `(fractions, N)` that gives a step the impulse of the true shadow. `sun` is at mid-step.
+
+    A low orbit crosses the penumbra in nine seconds, which the stages of a step would hit or miss by luck, at a
+    cost of up to 2 m a day. So the shadow is sampled densely along the step, and replaced by the cubic that
+    fits it best, which the integrator follows exactly.
+    """
+    samples = (np.arange(_SHADOW_SAMPLES) + 0.5) / _SHADOW_SAMPLES
+    fit = np.vander(fractions, 4) @ np.linalg.pinv(np.vander(samples, 4))
+    return fit @ sunlit_fraction(coast(position, velocity, samples[:, None] * step), sun)
+
+
+def coast(position: Array, velocity: Array, seconds: Array) -> Array:
+    """The position a short while later, by Lagrange's f and g series."""
+    square = dot(position, position)
+    pull, climb = EARTH_MU / (square * jnp.sqrt(square)), dot(position, velocity) / square
+    excess = dot(velocity, velocity) / square - pull
+    f = polynomial(
+        seconds, (1.0, 0.0, -pull / 2, pull * climb / 2, pull * (pull + 3 * excess - 15 * climb**2) / 24)
+    )
+    g = polynomial(seconds, (0.0, 1.0, 0.0, -pull / 6, pull * climb / 4))
+    return f[..., None] * position + g[..., None] * velocity

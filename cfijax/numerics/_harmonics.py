@@ -1,0 +1,127 @@
+"""The gradient of a series of solid spherical harmonics, outside the unit sphere.
+
+A series is a pair of triangular tables, C and S, of fully normalised coefficients by degree and order. Its
+derivative along an axis is another series, of one degree more (Cunningham 1970), so nothing here is singular
+at the poles. For speed, all series and all orders of a band run through Clenshaw's recurrence as one vector,
+unrolled over degree, and XLA makes one loop of each band.
+"""
+
+import functools
+import itertools
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.custom_derivatives import SymbolicZero
+
+from cfijax.numerics._pytree import Pytree
+from cfijax.numerics._vectors import components, dot, vector
+
+_ORDERS_PER_BAND = 7
+
+Bands = tuple[Array, ...]
+
+
+class Harmonics(Pytree):
+    """The first and second derivatives of a series, laid out for `gradient`."""
+
+    first: Bands
+    second: Bands
+
+
+def prepare(c: Array, s: Array) -> Harmonics:
+    """Do the work that does not depend on the position, once, outside any loop."""
+    first = _differentiate(jnp.stack([c, s]))
+    (xx, xy, xz), (_, yy, yz) = _differentiate(first[0]), _differentiate(first[1])
+    return Harmonics(_bands(first), _bands(jnp.stack([xx, xy, xz, yy, yz])))
+
+
+@jax.custom_jvp
+def gradient(harmonics: Harmonics, position: Array) -> Array:
+    """The gradient `(N, 3)` of the series at positions `(N, 3)`."""
+    return _sums(harmonics.first, position).T
+
+
+@functools.partial(gradient.defjvp, symbolic_zeros=True)
+def _gradient_jvp(primals: tuple[Harmonics, Array], tangents: tuple[Any, Any]) -> tuple[Array, Array]:
+    # The Hessian costs about two gradients, however many directions are differentiated at once.
+    (harmonics, position), (change, shift) = primals, tangents
+    tangent = jnp.zeros_like(position)
+    if not isinstance(shift, SymbolicZero):
+        xx, xy, xz, yy, yz = _sums(harmonics.second, position)
+        rows = vector(xx, xy, xz), vector(xy, yy, yz), vector(xz, yz, -xx - yy)
+        tangent += vector(*(dot(row, shift) for row in rows))
+    if not all(isinstance(band, SymbolicZero) for band in change.first):
+        bands = tuple(jnp.zeros(band.shape) if isinstance(band, SymbolicZero) else band for band in change.first)
+        tangent += _sums(bands, position).T
+    return gradient(harmonics, position), tangent
+
+
+def _differentiate(series: Array) -> Array:
+    """The three series `(3, 2, n + 1, m + 1)` that are the derivatives of a series `(2, n, m)`."""
+    n, m = np.indices(series.shape[1:])
+    common = (m <= n) * (2 * n + 1) / (2 * n + 3)
+    level = np.sqrt(common * (n + m + 1) * (n - m + 1))
+    up = np.sqrt(common * (n + m + 1) * (n + m + 2) / np.where(m == 0, 2, 4))
+    down = np.sqrt(common * (n - m + 1) * (n - m + 2) / np.where(m == 1, 2, 4))
+    series = series * np.stack([np.ones_like(m), m > 0])
+
+    def moved(factor: np.ndarray, orders: int) -> Array:
+        return jnp.pad(factor * series, ((0, 0), (1, 0), (1 + orders, 1 - orders)))[..., 1:]
+
+    raised, lowered = moved(up, 1), moved(down, -1)
+    both = raised + lowered
+    return jnp.stack([lowered - raised, jnp.stack([both[1], -both[0]]), -moved(level, 0)])
+
+
+def _bands(series: Array) -> Bands:
+    """For each band of orders, a table `(n - m, m, 2, series)` of coefficients of monic polynomials."""
+    degrees, orders = series.shape[-2:]
+    k, m = np.indices((degrees, orders))
+    n = m + k
+    growth = np.sqrt(np.where(k > 0, (4.0 * n**2 - 1) / np.maximum(n**2 - m**2, 1), 1.0))
+    sectoral = np.cumprod(np.sqrt((2 * m[0] + 1) / np.maximum(2 * m[0], 1) * np.where(m[0] == 1, 2, 1)))
+    scale = (n < degrees) * sectoral * np.cumprod(growth, axis=0)
+    table = (series[:, :, np.minimum(n, degrees - 1), m] * scale).transpose(2, 3, 1, 0)
+    edges = np.linspace(0, orders, max(1, round(orders / _ORDERS_PER_BAND)) + 1).astype(int)
+    return tuple(table[: degrees - low, low:high] for low, high in itertools.pairwise(edges))
+
+
+def _sums(bands: Bands, position: Array) -> Array:
+    """The value `(series, N)` of each series."""
+    x, y, z = components(position)
+    inverse2 = 1 / dot(position, position)
+    lowest = np.cumsum([0, *(band.shape[1] for band in bands)])
+    by_order = jnp.concatenate(
+        [_clenshaw(band, low, z * inverse2, inverse2) for band, low in zip(bands, lowest, strict=False)]
+    ).reshape(lowest[-1], 2, -1, len(x))
+    real, imaginary = _powers(x * inverse2, y * inverse2, lowest[-1])
+    terms = by_order[:, 0] * real[:, None] + by_order[:, 1] * imaginary[:, None]
+    # The largest term, of order 0, is added last. XLA does not vectorise `sum` over this axis.
+    return functools.reduce(jnp.add, jnp.unstack(terms)[::-1]) * jnp.sqrt(inverse2)
+
+
+def _clenshaw(band: Array, lowest: int, axial: Array, inverse2: Array) -> Array:
+    """The sum over degree, for every order and series of a band."""
+    rows = band.reshape(len(band), -1, 1)
+    m = np.repeat(lowest + np.arange(band.shape[1]), rows.shape[1] // band.shape[1])[:, None]
+    total, previous = rows[-1] + jnp.zeros_like(axial), jnp.zeros(())
+    for k in range(len(band) - 2, -1, -1):
+        n = m + k + 1
+        damping = (n**2 - m**2) / (4 * n**2 - 1)
+        total, previous = axial * total + (rows[k] - damping * inverse2 * previous), total
+    return total
+
+
+def _powers(x: Array, y: Array, count: int) -> tuple[Array, Array]:
+    """The powers 0 to `count` - 1 of x + iy, each as a product of repeated squares."""
+    exponents = np.arange(count)[:, None]
+    real, imaginary = jnp.ones(()), jnp.zeros(())
+    for bit in range(int(count).bit_length()):
+        used = (exponents >> bit) & 1 == 1
+        a, b = jnp.where(used, x, 1.0), jnp.where(used, y, 0.0)
+        real, imaginary = real * a - imaginary * b, real * b + imaginary * a
+        x, y = x * x - y * y, 2 * x * y
+    return real, imaginary

@@ -1,0 +1,131 @@
+"""The precise propagator (conventions 6.4.2)."""
+
+import functools
+import math
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.typing import ArrayLike
+
+from cfijax._errors import InputError, RangeError, warn
+from cfijax.forces import ForceModel
+from cfijax.forces._model import as_rows
+from cfijax.frames import State
+from cfijax.geodesy import WGS84
+from cfijax.numerics._batching import map_tiles
+from cfijax.numerics._checks import array_module, as_count, as_finite, as_instance, first, is_traced
+from cfijax.numerics._constants import EARTH_MU
+from cfijax.numerics._status import Status, fill_failed, status_where
+from cfijax.orbit._integration import Members, Run, Track, integrate
+from cfijax.orbit._numerical import NumericalOrbit
+from cfijax.time import Earth, Epoch
+from cfijax.time._earth import as_earth
+
+_TILE = 32
+# A step that turns an orbit by more than this [rad] leaves errors of kilometres a day.
+_LONGEST_TURN = 0.7
+# What is integrated in place of an invalid state: a geostationary orbit.
+_STAND_IN = np.array([42164e3, 0.0, 0.0]), np.array([0.0, 3074.7, 0.0])
+
+
+def propagate(
+    state: State, forces: ForceModel, *, step: ArrayLike, steps: int, earth: Earth | None = None
+) -> NumericalOrbit:
+    """Integrate `steps` fixed steps of `step` [s], backwards if that is negative.
+
+    A batch of states, or of masses, areas or coefficients, gives a batch of orbits. One that re-enters gets
+    the status `DECAYED` from then on, and leaves the others untouched.
+    """
+    as_instance(state, "state", State), as_instance(forces, "forces", ForceModel)
+    step, steps, turning = _as_step(step), as_count(steps, "steps", low=1), as_earth(earth)
+    shape = forces._batch_shape(state)
+    if not math.prod(shape):
+        raise InputError("the batch of states is empty")
+    _refuse_underground(state)
+    state = state.replace(acceleration=None).to("GCRF", earth=turning)
+    if not is_traced(step, state):
+        _warn_of_long_step(state, abs(float(step)))
+        turning._warn_beyond_tables((state.epoch[..., None] + np.array([0, steps]) * step).days)
+
+    members, status = _members(state, forces._per_orbit(), shape)
+    shared = _shared_epoch(state.epoch)
+    if shared is not None:
+        members = members._replace(epoch=None)
+    uniform = {name: value for name, value in members.parameters.items() if not value.shape}
+    members = members._replace(parameters={k: v for k, v in members.parameters.items() if k not in uniform})
+    run = Run(
+        forces._with_per_orbit(dict.fromkeys(members.parameters, 1.0) | uniform), turning, shared, step, steps
+    )
+    track = map_tiles(integrate, members, run, _TILE)
+    times, motion = (_reshaped(part, shape) for part in (track.times, track.motion))
+    lifetime, failure = _outcome(track._replace(motion=jnp.zeros(())), status, shape)
+    return NumericalOrbit(earth, state.epoch.broadcast_to(shape), times, motion, lifetime, failure)
+
+
+def _as_step(step: ArrayLike) -> Array:
+    step = as_finite(step, "step")
+    if step.shape or (not is_traced(step) and float(step) == 0):
+        raise InputError(f"step must be one number of seconds, other than zero, not {step}")
+    return step
+
+
+def _underground(position: Array) -> Array:
+    """Whether a position is below the ellipsoid. In an inertial frame this is good to 200 m."""
+    axes = np.asarray(WGS84.equatorial_radius) * np.array([1, 1, 1 - np.asarray(WGS84.flattening)])
+    return ((array_module(position).asarray(position) / axes) ** 2).sum(axis=-1) < 1
+
+
+def _refuse_underground(state: State) -> None:
+    if not is_traced(state.position) and (inside := np.asarray(_underground(state.position))).any():
+        radius = first(np.linalg.norm(state.position, axis=-1), inside)
+        raise RangeError(
+            f"the state is inside the Earth: its distance from the centre is {radius}, in metres"
+        )
+
+
+def _warn_of_long_step(state: State, step: float) -> None:
+    r, v = np.asarray(state.position), np.asarray(state.velocity)
+    momentum = np.linalg.norm(np.cross(r, v), axis=-1)
+    energy = np.square(v).sum(axis=-1) / 2 - EARTH_MU / np.linalg.norm(r, axis=-1)
+    eccentricity = np.sqrt(np.maximum(1 + 2 * energy * (momentum / EARTH_MU) ** 2, 0))
+    perigee = np.maximum(momentum**2 / EARTH_MU / (1 + eccentricity), float(WGS84.equatorial_radius))
+    rate = np.nan_to_num(momentum / perigee**2).max()
+    if step * rate > _LONGEST_TURN:
+        warn(f"a step of {step:g} s is too long for this orbit's perigee; use about {0.13 / rate:.0f} s")
+
+
+def _shared_epoch(epoch: Epoch) -> Epoch | None:
+    """The one epoch of a batch, if it has only one: then the Earth, Sun and Moon are computed once."""
+    epoch = epoch.reshape(-1)
+    return epoch[:1] if len(epoch) == 1 or (not is_traced(epoch) and not np.any(epoch - epoch[0])) else None
+
+
+@functools.partial(jax.jit, static_argnums=2)
+def _members(state: State, parameters: dict[str, Array], shape: tuple[int, ...]) -> tuple[Members, Array]:
+    """One row for each orbit, with harmless numbers in place of invalid ones, and the status of each row."""
+    position, velocity = (as_rows(part, shape, (3,)) for part in (state.position, state.velocity))
+    given = as_rows(state.status, shape)
+    parameters = {name: as_rows(value, shape) if value.shape else value for name, value in parameters.items()}
+    epoch = state.epoch.broadcast_to(shape).reshape(-1)
+    total = sum(parameters.values(), position.sum(axis=-1) + velocity.sum(axis=-1) + epoch.seconds)
+    invalid = ~jnp.isfinite(total) | _underground(position) | (parameters.get("mass", 1.0) <= 0)
+    status = status_where((given != Status.OK, given), (invalid, Status.INVALID_INPUT))
+    position, velocity = (
+        fill_failed(status, *pair) for pair in zip((position, velocity), _STAND_IN, strict=True)
+    )
+    parameters = {name: fill_failed(status, x, 1.0) if x.shape else x for name, x in parameters.items()}
+    return Members(position, velocity, fill_failed(status, epoch, 0.0), parameters), status
+
+
+@functools.partial(jax.jit, static_argnums=2)
+def _outcome(track: Track, status: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """How long each orbit is valid, and why no longer."""
+    invalid, decayed = status != Status.OK, track.lifetime < abs(track.times[:, -1])
+    failure = status_where((invalid, status), (decayed, Status.DECAYED)).astype(jnp.float32)
+    return jnp.where(invalid, -1.0, track.lifetime).reshape(shape), failure.reshape(shape)
+
+
+def _reshaped(rows: Array, shape: tuple[int, ...]) -> Array:
+    return rows.reshape(*shape, *rows.shape[1:])
