@@ -17,7 +17,7 @@ _OBLIQUITY = math.radians(23.439291)
 
 
 class CfiOrientation(Orientation):
-    """IAU 1976 precession on UTC, the nine largest terms of Wahr's nutation on UT1, and Newcomb's rotation."""
+    """IAU 1976 precession on UTC, nine terms of Wahr's nutation on UT1, and Newcomb's rotation."""
 
     def precession(self) -> Turns:
         centuries = (self.utc - 0.5) / DAYS_PER_CENTURY
@@ -28,10 +28,17 @@ class CfiOrientation(Orientation):
 
     def nutation(self) -> Turns:
         longitude, obliquity = self.nutation_angles
-        return [(Y, longitude * math.sin(_OBLIQUITY)), (X, -obliquity), (Z, -longitude * math.cos(_OBLIQUITY))]
+        return [
+            (Y, longitude * math.sin(_OBLIQUITY)),
+            (X, -obliquity),
+            (Z, -longitude * math.cos(_OBLIQUITY)),
+        ]
 
-    def apparent_sidereal_angle(self) -> Array:
-        return self.newcomb_sidereal_angle() + self.nutation_angles[0] * math.cos(_OBLIQUITY)
+    def mean_sidereal_angle(self) -> Array:
+        return self.newcomb_sidereal_angle()
+
+    def equation_of_equinoxes(self) -> Array:
+        return self.nutation_angles[0] * math.cos(_OBLIQUITY)
 
     def polar_motion(self) -> Turns:
         return [] if self.earth.correlation is None else super().polar_motion()
@@ -42,5 +49,7 @@ class CfiOrientation(Orientation):
         centuries = (self.ut1_days - 0.5) / DAYS_PER_CENTURY
         arguments = polynomial(centuries[..., None], list(packaged_table("frames", "wahr_arguments.csv").T))
         terms = packaged_table("frames", "wahr_nutation.csv")
-        sums = periodic_sums(ARCSECOND * arguments, terms[:, :5], terms[:, 5:] * [1, 0], terms[:, 5:] * [0, 1])
+        sums = periodic_sums(
+            ARCSECOND * arguments, terms[:, :5], terms[:, 5:] * [1, 0], terms[:, 5:] * [0, 1]
+        )
         return 1e-4 * ARCSECOND * sums[..., 0], 1e-4 * ARCSECOND * sums[..., 1]

@@ -1,17 +1,16 @@
 """The orientation of the Earth by the IERS Conventions (2010), chapter 5, in the equinox-based form."""
 
 import functools
-import math
 
 import jax.numpy as jnp
 from jax import Array
 
 from cfijax.frames._orientation import Orientation
 from cfijax.frames._turns import Turns, X, Y, Z
-from cfijax.numerics._constants import ARCSECOND, DAY, DAYS_PER_CENTURY
+from cfijax.numerics._constants import ARCSECOND, DAYS_PER_CENTURY
 from cfijax.numerics._series import periodic_sums
 from cfijax.numerics._tables import packaged_table
-from cfijax.numerics._trig import polynomial, wrap
+from cfijax.numerics._trig import polynomial, sincos
 
 # IAU 2006 (Capitaine, Wallace and Chapront 2003), in arcseconds and Julian centuries of TT.
 _ZETA = (2.650545, 2306.083227, 0.2988499, 0.01801828, -0.000005971, -0.0000003173)
@@ -19,8 +18,6 @@ _Z = (-2.650545, 2306.077181, 1.0927348, 0.01826837, -0.000028596, -0.0000002904
 _THETA = (0.0, 2004.191903, -0.4294934, -0.04182264, -0.000007089, -0.0000001274)
 _OBLIQUITY = (84381.406, -46.836769, -0.0001831, 0.00200340, -0.000000576, -0.0000000434)
 _SIDEREAL = (0.014506, 4612.156534, 1.3915817, -0.00000044, -0.000029956, -0.0000000368)
-
-FRAME_BIAS: Turns = [(Z, -0.0146 * ARCSECOND), (Y, -0.016617 * ARCSECOND), (X, 0.0068192 * ARCSECOND)]
 
 
 class IersOrientation(Orientation):
@@ -34,18 +31,15 @@ class IersOrientation(Orientation):
         mean_obliquity = self._angle(_OBLIQUITY)
         return [(X, mean_obliquity), (Z, -longitude), (X, -mean_obliquity - obliquity)]
 
-    def apparent_sidereal_angle(self) -> Array:
+    def mean_sidereal_angle(self) -> Array:
+        return self.rotation_angle() + self._angle(_SIDEREAL)
+
+    def equation_of_equinoxes(self) -> Array:
         longitude, _, complement = self.nutation_angles
-        equation_of_equinoxes = longitude * jnp.cos(self._angle(_OBLIQUITY)) + complement
-        return self.rotation_angle() + self._angle(_SIDEREAL) + equation_of_equinoxes
+        return longitude * sincos(self._angle(_OBLIQUITY))[1] + complement
 
     def polar_motion(self) -> Turns:
         return [(Z, self._angle((0.0, -47e-6))), *super().polar_motion()]
-
-    def rotation_angle(self) -> Array:
-        """The Earth rotation angle [rad]."""
-        turns = 0.2790572732640 + 0.00273781191135448 * (self.ut1_days - 0.5) + self.ut1[1] / DAY
-        return math.tau * wrap(turns, 1.0)
 
     @functools.cached_property
     def centuries(self) -> Array:
@@ -60,7 +54,11 @@ class IersOrientation(Orientation):
         terms = packaged_table("frames", "iau2000_nutation.csv")
         sums = 1e-6 * ARCSECOND * periodic_sums(arguments, terms[:, :14], terms[:, 14:19], terms[:, 19:])
         longitude, obliquity, complement, longitude_rate, obliquity_rate = jnp.unstack(sums, axis=-1)
-        return longitude + self.centuries * longitude_rate, obliquity + self.centuries * obliquity_rate, complement
+        return (
+            longitude + self.centuries * longitude_rate,
+            obliquity + self.centuries * obliquity_rate,
+            complement,
+        )
 
     def _angle(self, coefficients: tuple[float, ...]) -> Array:
         return ARCSECOND * polynomial(self.centuries, coefficients)

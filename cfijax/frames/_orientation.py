@@ -2,6 +2,7 @@
 
 import abc
 import functools
+import math
 
 import jax.numpy as jnp
 from jax import Array
@@ -27,8 +28,21 @@ class Orientation(abc.ABC):
         """From MOD to TOD."""
 
     @abc.abstractmethod
+    def mean_sidereal_angle(self) -> Array:
+        """Greenwich mean sidereal time [rad]."""
+
+    @abc.abstractmethod
+    def equation_of_equinoxes(self) -> Array | float:
+        """Apparent less mean sidereal time [rad]."""
+
     def apparent_sidereal_angle(self) -> Array:
         """The angle [rad] from TOD to PEF."""
+        return self.mean_sidereal_angle() + self.equation_of_equinoxes()
+
+    def rotation_angle(self) -> Array:
+        """The Earth rotation angle [rad]."""
+        turns = 0.2790572732640 + 0.00273781191135448 * (self.ut1_days - 0.5) + self.ut1[1] / DAY
+        return math.tau * wrap(turns, 1.0)
 
     def polar_motion(self) -> Turns:
         """From PEF to EF."""

@@ -1,19 +1,26 @@
 """Where something is and how it moves, at an epoch and in a frame."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 from jax.typing import ArrayLike
 
-from cfijax.frames._graph import as_frame, rotation, warn_beyond_tables
-from cfijax.numerics._checks import array_module, as_finite, as_instance, as_vector, broadcast_shapes, is_traced
+from cfijax.frames._graph import as_frame, origin, rotation, share_origin, warn_beyond_tables
+from cfijax.frames._motion import derivatives, shifted, turned
+from cfijax.numerics._checks import (
+    array_module,
+    as_finite,
+    as_instance,
+    as_vector,
+    broadcast_shapes,
+    is_traced,
+)
 from cfijax.numerics._pytree import Pytree, static
-from cfijax.numerics._roots import with_rate
-from cfijax.numerics._rotations import rotate
 from cfijax.numerics._status import fill_failed
 from cfijax.time import Earth, Epoch
 from cfijax.time._earth import as_earth
@@ -100,15 +107,13 @@ class State(Pytree):
 
 @functools.partial(jax.jit, static_argnums=1)
 def _converted(state: State, frame: str, earth: Earth) -> State:
-    def with_spin(delay: Array) -> tuple[Array, Array]:
-        return with_rate(lambda delay: rotation(state.epoch + delay, state.frame, frame, earth), delay)
+    def at(delay: Array, link: Callable[..., Array]) -> Array:
+        return link(state.epoch + delay, state.frame, frame, earth)
 
-    r, v, a = fill_failed(state.status, state._vectors, 0.0)
-    # The barriers keep XLA from working a matrix out again for every state that shares its epoch.
-    if a is None:
-        matrix, rate = lax.optimization_barrier(with_spin(jnp.zeros(())))
-    else:
-        (matrix, rate), (_, curvature) = lax.optimization_barrier(with_rate(with_spin, jnp.zeros(())))  # type: ignore[arg-type]
-        a = rotate(matrix, a) + 2 * rotate(rate, v) + rotate(curvature, r)
-    r, v, a = fill_failed(state.status, (rotate(matrix, r), rotate(matrix, v) + rotate(rate, r), a))
+    second = state.acceleration is not None
+    axes = derivatives(lambda delay: at(delay, rotation), second=second)
+    motion = turned(axes, fill_failed(state.status, state._vectors, 0.0))
+    if not share_origin(state.frame, frame):
+        motion = shifted(motion, derivatives(lambda delay: at(delay, origin), second=second))
+    r, v, a = fill_failed(state.status, motion)
     return State(r, v, state.epoch, frame, acceleration=a, status=state._status)

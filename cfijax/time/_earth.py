@@ -13,7 +13,8 @@ from cfijax.time._text import date_text
 class Earth(Pytree):
     """A theory of the Earth's orientation, and the tables that it runs on. Pass it as `earth=`.
 
-    Build one with `Earth.iers()` or `Earth.cfi()`. A `correlation` of None means the installed IERS tables.
+    Build one with `Earth.iers()`, `Earth.cfi()` or `Earth.simple()`. A `correlation` of None means the
+    installed IERS tables.
     """
 
     model: str = static()
@@ -22,7 +23,7 @@ class Earth(Pytree):
     def __init__(self, model: str, correlation: Correlation | None = None) -> None:
         if correlation is not None:
             as_instance(correlation, "correlation", Correlation)
-        self._set(model=as_choice(model, "Earth model", ("iers", "cfi")), correlation=correlation)
+        self._set(model=as_choice(model, "Earth model", ("iers", "cfi", "simple")), correlation=correlation)
 
     @staticmethod
     def iers(correlation: Correlation | None = None) -> "Earth":
@@ -33,6 +34,11 @@ class Earth(Pytree):
     def cfi(correlation: Correlation | None = None) -> "Earth":
         """ESA's chain (conventions 5.3.5 to 5.3.7). It has polar motion only if `correlation` brings it."""
         return Earth("cfi", correlation)
+
+    @staticmethod
+    def simple(correlation: Correlation | None = None) -> "Earth":
+        """One steady rotation about the pole of J2000.0, for teaching. It is tens of kilometres off."""
+        return Earth("simple", correlation)
 
     @property
     def _tables(self) -> Correlation:

@@ -56,7 +56,9 @@ class Epoch(Pytree):
             rows, known = names == name, as_choice(name, "time scale", _scales.SCALES)
             missing = seconds[rows] >= _scales.day_length(days[rows], known, as_earth(earth)._tables)
             if missing.any():
-                raise InputError(f"{texts.ravel()[rows][missing][0]!r}: that day has no leap second in {known}")
+                raise InputError(
+                    f"{texts.ravel()[rows][missing][0]!r}: that day has no leap second in {known}"
+                )
             epoch = Epoch.from_mjd2000(days[rows], seconds[rows], scale=known, earth=earth)
             days[rows], seconds[rows] = epoch.days, epoch.seconds
         return Epoch(days.reshape(texts.shape), seconds.reshape(texts.shape))
