@@ -7,15 +7,17 @@ from jax.typing import ArrayLike
 
 from cfijax._errors import InputError
 from cfijax.frames import State
-from cfijax.numerics._checks import array_module, as_instance, as_positive, is_traced
+from cfijax.numerics._checks import array_module, as_finite, as_instance, as_positive, is_traced
 from cfijax.numerics._constants import EARTH_MU
-from cfijax.numerics._interpolation import lagrange_weights, stencil, weighted_sum
+from cfijax.numerics._interpolation import hermite_weights, lagrange_weights, stencil, weighted_sum
 from cfijax.numerics._pytree import static
+from cfijax.numerics._roots import with_rate
 from cfijax.numerics._status import Status, status_where
 from cfijax.orbit._orbit import Orbit
 from cfijax.time import Earth, Epoch
 
 _NODES = 8
+_HERMITE_NODES = 4
 # Half the resolution of a printed time, so that an end that was printed and read back is still covered.
 END_TOLERANCE = 5.1e-7
 
@@ -25,11 +27,16 @@ class InterpolatedOrbit(Orbit):
 
     The last leading axis of `states` is time. An interval longer than `longest_step` [s] is a gap: it is
     reported, never bridged. The default is 2.5 times the median interval, so one state may be missing, and
-    at most an eighth of a revolution.
+    at most an eighth of a revolution. Fewer than eight states in a row are interpolated with their velocities.
+
+    `absolute_orbits` gives the number of each state's orbit. `sources` tells apart the states of different
+    solutions, which are then interpolated separately, except in the step from one to the next.
     """
 
     states: State
     longest_step: Array
+    absolute_orbits: Array | None
+    sources: Array | None
     mission: str = static()
 
     def __init__(
@@ -37,20 +44,25 @@ class InterpolatedOrbit(Orbit):
         states: State,
         *,
         longest_step: ArrayLike | None = None,
+        absolute_orbits: ArrayLike | None = None,
+        sources: ArrayLike | None = None,
         mission: str = "",
         earth: Earth | None = None,
     ) -> None:
-        if not as_instance(states, "states", State).shape or not states.shape[-1]:
-            raise InputError("an interpolated orbit needs a series of states, with time on their last axis")
-        states = states.broadcast()
-        steps = states.epoch[..., 1:] - states.epoch[..., :-1]
-        if not is_traced(steps) and (np.asarray(steps) <= 0).any():
-            late = states.epoch[..., 1:][np.asarray(steps) <= 0][0].iso(earth=earth)
-            raise InputError(f"the epochs of the states must rise, and do not at {late}")
+        states, steps = as_series(states, earth)
         if longest_step is None:
-            longest_step = _default_longest_step(states, steps)
-        longest_step = jnp.broadcast_to(as_positive(longest_step, "longest_step"), states.shape[:-1])
-        self._set(states=states, longest_step=longest_step, mission=mission, earth=earth)
+            eighth = shortest_period(states) / 8
+            longest_step = (
+                array_module(states).minimum(2.5 * median_step(steps), eighth) if steps.size else eighth
+            )
+        self._set(
+            states=states,
+            longest_step=jnp.broadcast_to(as_positive(longest_step, "longest_step"), states.shape[:-1]),
+            absolute_orbits=as_column(absolute_orbits, "absolute_orbits", states),
+            sources=as_column(sources, "sources", states),
+            mission=mission,
+            earth=earth,
+        )
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -68,31 +80,86 @@ class InterpolatedOrbit(Orbit):
         nodes = self.states.epoch
         times, wanted = nodes - nodes[0], epoch - nodes[0]
         interval = jnp.maximum(jnp.searchsorted(times, wanted + END_TOLERANCE, side="right") - 1, 0)
-        first, last = (ends[interval] for ends in self._runs(times))
-        outside = ~((wanted >= -END_TOLERANCE) & (wanted <= times[-1] + END_TOLERANCE))
-        in_gap = (wanted > times[last] + END_TOLERANCE) | (self.states.status[interval] != Status.OK)
-        status = status_where((outside, Status.OUT_OF_RANGE), (in_gap, Status.GAP))
-
-        indices, used = stencil(interval, first, last, _NODES)
-        offsets = jnp.where(status == Status.OK, nodes[indices] - epoch, indices - interval)
-        weights = lagrange_weights(offsets, used)
-        position, velocity = (
-            weighted_sum(weights, jnp.nan_to_num(part)[indices])
-            for part in (self.states.position, self.states.velocity)
-        )
-        return position, velocity, status
-
-    def _runs(self, times: Array) -> tuple[Array, Array]:
-        """For each state, the first and the last of the run without gaps that it belongs to."""
         good = self.states.status == Status.OK
         joined = (jnp.diff(times) <= self.longest_step) & good[:-1] & good[1:]
-        index = jnp.arange(len(times))
-        first = lax.cummax(jnp.where(jnp.pad(joined, (1, 0)), 0, index))
-        return first, lax.cummin(jnp.where(jnp.pad(joined, (0, 1)), len(times), index), reverse=True)
+        first, last = (ends[interval] for ends in _runs(joined))
+        outside = ~((wanted >= -END_TOLERANCE) & (wanted <= times[-1] + END_TOLERANCE))
+        in_gap = (wanted > times[last] + END_TOLERANCE) | ~good[interval]
+        status = status_where((outside, Status.OUT_OF_RANGE), (in_gap, Status.GAP))
+        if self.sources is not None:
+            start, stop = (ends[interval] for ends in _runs(joined & (jnp.diff(self.sources) == 0)))
+            alone = (wanted <= times[stop] + END_TOLERANCE) & (stop - start + 1 >= _NODES)
+            first, last = jnp.where(alone, start, first), jnp.where(alone, stop, last)
+
+        def around(size: int) -> tuple[Array, Array, Array, Array]:
+            indices, used = stencil(interval, first, last, size)
+            offsets = jnp.where(status == Status.OK, nodes[indices] - epoch, indices - interval)
+            return offsets, used, *(jnp.nan_to_num(part)[indices] for part in self.states._vectors[:2])
+
+        def mend(motion: tuple[Array, Array]) -> tuple[Array, Array]:
+            position, velocity = _hermite(*around(_HERMITE_NODES))
+            return jnp.where(few[:, None], position, motion[0]), jnp.where(few[:, None], velocity, motion[1])
+
+        few = last - first + 1 < _NODES
+        return *lax.cond(few.any(), mend, lambda motion: motion, _lagrange(*around(_NODES))), status
+
+    def _known_numbers(self) -> tuple[Epoch, Array] | None:
+        if self.absolute_orbits is None:
+            return None
+        numbers = self.absolute_orbits.reshape(-1)
+        first, last = _runs(jnp.diff(numbers) == 0)
+        return self.states.epoch.reshape(-1)[(first + last) // 2], numbers
 
 
-def _default_longest_step(states: State, steps: Array) -> Array:
+def as_series(states: State, earth: Earth | None) -> tuple[State, Array]:
+    """States whose last leading axis is rising time, each with its own epoch, and the seconds between them."""
+    if not as_instance(states, "states", State).shape or not states.shape[-1]:
+        raise InputError("this orbit needs a series of states, with time on their last axis")
+    states = states.broadcast()
+    steps = states.epoch[..., 1:] - states.epoch[..., :-1]
+    if not is_traced(steps) and (np.asarray(steps) <= 0).any():
+        late = states.epoch[..., 1:][np.asarray(steps) <= 0][0].iso(earth=earth)
+        raise InputError(f"the epochs of the states must rise, and do not at {late}")
+    return states, steps
+
+
+def as_column(values: ArrayLike | None, name: str, states: State) -> Array | None:
+    """One number for each state, or None."""
+    if values is None:
+        return None
+    if (values := as_finite(values, name)).shape != states.shape:
+        raise InputError(f"{name} must have the shape of the states, {states.shape}, not {values.shape}")
+    return values
+
+
+def shortest_period(states: State) -> Array:
+    """The period [s] of a circular orbit through the lowest of a series of states."""
     xp = array_module(states)
     radius = xp.nanmin(xp.linalg.norm(xp.asarray(states.position), axis=-1), axis=-1)
-    eighth = np.pi / 4 * xp.sqrt(radius**3 / EARTH_MU)
-    return xp.minimum(2.5 * xp.median(xp.asarray(steps), axis=-1), eighth) if steps.size else eighth
+    return 2 * np.pi * xp.sqrt(radius**3 / EARTH_MU)
+
+
+def median_step(steps: Array) -> Array:
+    """The usual interval of a series. Of two middle values it is the shorter, so that a gap stays one."""
+    xp = array_module(steps)
+    return xp.sort(xp.asarray(steps), axis=-1)[..., (steps.shape[-1] - 1) // 2]
+
+
+def _runs(joined: Array) -> tuple[Array, Array]:
+    """For each state, the first and the last of the run that it belongs to, given which neighbours are joined."""
+    index = jnp.arange(len(joined) + 1)
+    first = lax.cummax(jnp.where(jnp.pad(joined, (1, 0)), 0, index))
+    return first, lax.cummin(jnp.where(jnp.pad(joined, (0, 1)), len(index), index), reverse=True)
+
+
+def _lagrange(offsets: Array, used: Array, positions: Array, velocities: Array) -> tuple[Array, Array]:
+    weights = lagrange_weights(offsets, used)
+    return weighted_sum(weights, positions), weighted_sum(weights, velocities)
+
+
+def _hermite(offsets: Array, used: Array, positions: Array, velocities: Array) -> tuple[Array, Array]:
+    def position(delay: Array) -> Array:
+        of_positions, of_velocities = hermite_weights(offsets - delay, used)
+        return weighted_sum(of_positions, positions) + weighted_sum(of_velocities, velocities)
+
+    return with_rate(position, jnp.zeros(()))

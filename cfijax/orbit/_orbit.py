@@ -64,6 +64,10 @@ class Orbit(Pytree, abc.ABC):
         Values and their derivatives must be finite even where the status is a failure.
         """
 
+    def _known_numbers(self) -> tuple[Epoch, Array] | None:
+        """Rising epochs `(K,)`, none close to a node, and the absolute orbit at each; None if it is unknown."""
+        return None
+
     def _states(self, epoch: Epoch, earth: Earth) -> State:
         """All orbits at all epochs, in the orbit's own frame."""
         return _states(self._with_earth(None), epoch, earth)

@@ -1,0 +1,32 @@
+"""A file that is being recognised."""
+
+import functools
+from xml.etree.ElementTree import Element
+
+from cfijax._errors import FileError
+from cfijax.io._files import PathLike, decode, read_bytes
+from cfijax.io._xml import parse_xml
+
+
+class Source:
+    """The content of a file, unpacked, decoded and parsed at most once however many formats look at it."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path, self.content = str(path), read_bytes(path)
+
+    @functools.cached_property
+    def text(self) -> str:
+        """The decoded text. A binary file is an error."""
+        return decode(self.content, self.path)
+
+    @functools.cached_property
+    def root(self) -> Element:
+        """The root element. A file that is not XML is an error."""
+        return parse_xml(self.text, self.path)
+
+    def has_element(self, tag: str) -> bool:
+        """Whether this is XML that mentions `tag`, which is quicker to tell than parsing it."""
+        try:
+            return tag in self.text and self.text.lstrip().startswith("<")
+        except FileError:
+            return False

@@ -1,0 +1,49 @@
+"""The mean Keplerian theory over a revolution or two, in Earth-fixed axes.
+
+The elements refer to the Earth-fixed axes as they stand at the elements' epoch, so their node is a longitude.
+The Earth turns evenly from there: the motion of its pole within a revolution is far below the theory's error.
+"""
+
+import math
+
+import jax.numpy as jnp
+from jax import Array
+
+from cfijax.numerics._constants import DAY
+from cfijax.numerics._trig import sincos
+from cfijax.numerics._vectors import components, vector
+from cfijax.orbit import _liu_alford as theory
+from cfijax.orbit._liu_alford import Circular
+
+# The rate [rad/s] of the sidereal angle (conventions 5.3.7).
+SIDEREAL_RATE = math.radians(360.9856473662860) / DAY
+
+
+def spin_velocity(position: Array) -> Array:
+    """The inertial velocity [m/s] of a point that is fixed to the Earth."""
+    x, y, _ = components(position)
+    return SIDEREAL_RATE * vector(-y, x, 0.0)
+
+
+def mean_from_earth_fixed(position: Array, velocity: Array) -> Circular:
+    """The mean elements of an Earth-fixed position [m] and velocity [m/s]."""
+    return theory.mean_from_cartesian(position, velocity + spin_velocity(position))
+
+
+def earth_fixed_from_mean(mean: Circular, seconds: Array) -> tuple[Array, Array]:
+    """The Earth-fixed position [m] and velocity [m/s], this long after the elements' epoch."""
+    later = theory.advanced(mean, seconds)
+    position, velocity = theory.cartesian_from_mean(later._replace(node=later.node - SIDEREAL_RATE * seconds))
+    return position, velocity - spin_velocity(position)
+
+
+def blended(ends: Circular, seconds: Array) -> tuple[Array, Array]:
+    """The motion between two sets of elements `(2, T)`, at `seconds (2, T)` from the epoch of each.
+
+    As in ESA's double propagation, the forward result gives way to the backward one by a squared sine.
+    """
+    (r, r_back), (v, v_back) = earth_fixed_from_mean(ends, seconds)
+    interval = jnp.where(seconds[0] == seconds[1], 1.0, seconds[0] - seconds[1])
+    sine, cosine = sincos(math.pi * jnp.clip(seconds[0] / interval, 0.0, 1.0))
+    weight, weight_rate = (1 - cosine[..., None]) / 2, (math.pi / 2 * sine / interval)[..., None]
+    return r + weight * (r_back - r), v + weight * (v_back - v) + weight_rate * (r_back - r)
