@@ -23,8 +23,9 @@ from cfijax.numerics._checks import (
 from cfijax.orbit import _tle_labels
 from cfijax.orbit._kepler import as_eccentricity
 from cfijax.orbit._orbit import Orbit
-from cfijax.orbit._tle_states import ElementSets, locate, states
+from cfijax.orbit._tle_states import ElementSets, element_sets, jacobians, locate, states
 from cfijax.time import Earth, Epoch
+from cfijax.time._earth import as_earth
 
 ELEMENTS = (
     "mean_motion",
@@ -141,6 +142,14 @@ class TleOrbit(Orbit):
         rows = [_matches(one, numbers, texts) for one in keys.flat]
         return sets[np.array([found[ages[found].argmin()] for found in rows], int).reshape(keys.shape)]
 
+    def jacobian(self, epoch: Epoch) -> Array:
+        """The derivatives of the state in TEME by the elements: `(N, T, 6, 7)` for N sets at T epochs.
+
+        Rows are position and velocity; columns are the elements in the order of the constructor, from
+        `mean_motion` to `bstar`. This is `jax.jacfwd` of `state`, tiled for speed. It is NaN where that is.
+        """
+        return jacobians(self._sets(as_earth(self.earth)), as_instance(epoch, "epoch", Epoch))
+
     def __repr__(self) -> str:
         if self.shape or not isinstance(self._labels, np.ndarray | Array) or array_module(self) is jnp:
             return super().__repr__()
@@ -158,7 +167,7 @@ class TleOrbit(Orbit):
 
     def _sets(self, earth: Earth) -> ElementSets:
         values = tuple(getattr(self, key) for key in ELEMENTS)
-        return ElementSets(self.epoch, self.epoch.mjd2000("UTC", earth=earth), values)
+        return element_sets(self.epoch, values, earth)
 
     def _set_elements(self, epoch: Epoch, given: dict[str, ArrayLike]) -> None:
         elements = {key: as_finite(value, key) for key, value in given.items()}

@@ -47,5 +47,6 @@ class TleHistory(Orbit):
         origin = self.sets.epoch[0]
         times = self.sets.epoch - origin
         nearest = jnp.searchsorted((times[1:] + times[:-1]) / 2, epoch - origin, side="right")
-        found = jax.vmap(locate)(self.sets[nearest]._sets(earth), epoch[:, None])
+        sets = jax.tree.map(lambda leaf: jnp.asarray(leaf)[nearest], self.sets._sets(earth))
+        found = jax.vmap(locate)(sets, epoch[:, None])
         return jax.tree.map(lambda leaf: leaf[:, 0], found)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from cfijax.numerics._fusion import once
 from cfijax.numerics._trig import polynomial, sincos
 from cfijax.orbit._sgp4._gravity import EARTH_RADIUS, J2, J3, Elements, MeanOrbit
 
@@ -35,7 +36,7 @@ class Drag(NamedTuple):
     def changes(self, anomaly: Array, time: Array) -> Elements:
         """The changes of the elements, given the mean anomaly that gravity alone would have led to."""
         swing = (1 + self.eta * sincos(anomaly)[1]) ** 3 - (1 + self.eta * self.cos_anomaly) ** 3
-        turn = self.perigee_rate * time + self.perigee_swing * swing
+        turn = once(self.perigee_rate * time + self.perigee_swing * swing)
         wobble = self.eccentricity_swing * (sincos(anomaly + turn)[0] - self.sin_anomaly)
         return Elements(
             eccentricity=-self.eccentricity_rate * time - wobble,

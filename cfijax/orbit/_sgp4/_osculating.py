@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from cfijax.numerics._fusion import once
 from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._trig import polynomial, sincos
 from cfijax.orbit._sgp4._gravity import J2, J3, ROOT_MU, Elements
@@ -25,38 +26,60 @@ class Osculating(NamedTuple):
     elliptic: Array
 
 
+class _Polar(NamedTuple):
+    """Motion in the orbit's plane. u is the argument of latitude; the speeds are outward and onward."""
+
+    sin_u: Array
+    cos_u: Array
+    radius: Array
+    radial: Array
+    transverse: Array
+
+
 def osculating(mean: Elements, root_axis: Array) -> Osculating:
     """The state in TEME of mean elements and of the square root of their semi-major axis."""
-    a = root_axis**2
     sin_i, cos_i = sincos(mean.inclination)
-    ex, ey, latitude = _with_long_periods(mean, a, sin_i, cos_i)
+    ex, ey, latitude = once(_with_long_periods(mean, root_axis**2, sin_i, cos_i))
     elliptic = ex**2 + ey**2 < 1
     ex, ey = jnp.where(elliptic, ex, 0.0), jnp.where(elliptic, ey, 0.0)
-
-    sine, cosine = _solve_kepler(latitude, ex, ey)
-    e_sin, e_cos = ex * sine - ey * cosine, ex * cosine + ey * sine
     beta = jnp.sqrt(1 - ex**2 - ey**2)
-    nearness, lag = 1 / (1 - e_cos), e_sin / (1 + beta)
-    sin_u, cos_u = nearness * (sine - ey - ex * lag), nearness * (cosine - ex + ey * lag)
+    polar = _on_ellipse(*_solve_kepler(latitude, ex, ey), ex, ey, beta, root_axis)
+    polar, node_change, tilt_change = _with_short_periods(polar, beta, root_axis, sin_i, cos_i)
 
-    sin_2u, cos_2u = 2 * sin_u * cos_u, 1 - 2 * sin_u**2
-    p = a * beta**2
-    k = J2 / 2 / p**2
-    zonal, sin2_i = 3 * cos_i**2 - 1, 1 - cos_i**2
-    radius = a * (1 - e_cos) * (1 - 1.5 * k * beta * zonal) + k * p * sin2_i * cos_2u / 2
-    speed = ROOT_MU / root_axis
-    radial = speed * (nearness * e_sin - k * beta**2 * sin2_i * sin_2u)
-    transverse = speed * (nearness * beta + k * beta**2 * (sin2_i * cos_2u + 1.5 * zonal))
-    sine, cosine = sincos(k * (1 - 7 * cos_i**2) * sin_2u / 4)
-    sin_u, cos_u = sin_u * cosine + cos_u * sine, cos_u * cosine - sin_u * sine
-    node = sincos(mean.node + 1.5 * k * cos_i * sin_2u)
-    tilt = sincos(mean.inclination + 1.5 * k * cos_i * sin_i * cos_2u)
-
-    position = _out_of_plane(radius * cos_u, radius * sin_u, tilt, node)
-    velocity = _out_of_plane(
-        radial * cos_u - transverse * sin_u, radial * sin_u + transverse * cos_u, tilt, node
-    )
+    sin_u, cos_u, radius, radial, transverse = once(polar)
+    plane = sincos(once(mean.inclination + tilt_change)), sincos(once(mean.node + node_change))
+    position = _out_of_plane(radius * cos_u, radius * sin_u, *plane)
+    velocity = _out_of_plane(radial * cos_u - transverse * sin_u, radial * sin_u + transverse * cos_u, *plane)
     return Osculating(position, velocity, radius, elliptic)
+
+
+def _on_ellipse(sine: Array, cosine: Array, ex: Array, ey: Array, beta: Array, root_axis: Array) -> _Polar:
+    """Two-body motion at an eccentric argument of latitude. `beta` is the ratio of the ellipse's axes."""
+    e_sin, e_cos = ex * sine - ey * cosine, ex * cosine + ey * sine
+    nearness, lag = 1 / (1 - e_cos), e_sin / (1 + beta)
+    sin_u, cos_u = once((nearness * (sine - ey - ex * lag), nearness * (cosine - ex + ey * lag)))
+    speed = ROOT_MU / root_axis * nearness
+    return _Polar(sin_u, cos_u, root_axis**2 * (1 - e_cos), speed * e_sin, speed * beta)
+
+
+def _with_short_periods(
+    polar: _Polar, beta: Array, root_axis: Array, sin_i: Array, cos_i: Array
+) -> tuple[_Polar, Array, Array]:
+    """The motion with J2's terms of twice a revolution, and their changes to the node and the inclination."""
+    sin_u, cos_u, radius, radial, transverse = polar
+    sin_2u, cos_2u = 2 * sin_u * cos_u, 1 - 2 * sin_u**2
+    p = (root_axis * beta) ** 2
+    k, zonal, sin2_i = J2 / 2 / p**2, 3 * cos_i**2 - 1, 1 - cos_i**2
+    speed = ROOT_MU / root_axis * k * beta**2
+    sine, cosine = sincos(k * (1 - 7 * cos_i**2) * sin_2u / 4)
+    perturbed = _Polar(
+        sin_u=sin_u * cosine + cos_u * sine,
+        cos_u=cos_u * cosine - sin_u * sine,
+        radius=radius * (1 - 1.5 * k * beta * zonal) + k * p * sin2_i * cos_2u / 2,
+        radial=radial - speed * sin2_i * sin_2u,
+        transverse=transverse + speed * (sin2_i * cos_2u + 1.5 * zonal),
+    )
+    return perturbed, 1.5 * k * cos_i * sin_2u, 1.5 * k * cos_i * sin_i * cos_2u
 
 
 def _with_long_periods(mean: Elements, a: Array, sin_i: Array, cos_i: Array) -> tuple[Array, Array, Array]:
@@ -104,9 +127,9 @@ def _solve_kepler(latitude: Array, ex: Array, ey: Array) -> tuple[Array, Array]:
     e_sin, e_cos = ex * sine - ey * cosine, ex * cosine + ey * sine
     nearness = 1 / (1 - e_cos)
     step, bend = (e_sin - offset) * nearness, e_sin * nearness / 2
-    step = step * polynomial(step, (1.0, -bend, 2 * bend**2 - e_cos * nearness / 6))
+    step = once(step * polynomial(step, (1.0, -bend, 2 * bend**2 - e_cos * nearness / 6)))
     sin_step, cos_step = step * (1 - step**2 / 6), polynomial(step**2, (1.0, -1 / 2, 1 / 24))
-    return sine * cos_step + cosine * sin_step, cosine * cos_step - sine * sin_step
+    return once((sine * cos_step + cosine * sin_step, cosine * cos_step - sine * sin_step))
 
 
 @_solve_kepler.defjvp

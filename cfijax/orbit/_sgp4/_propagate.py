@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from cfijax.numerics._fusion import once
 from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import polynomial, wrap_signed
@@ -56,16 +57,21 @@ def initialise(elements: Elements, kozai_motion: Array, bstar: Array, day: Array
     return Model(orbit, secular_rates(orbit), drag(orbit, bstar, deep), day, deep, valid)
 
 
-def propagate(model: Model, time: Array, deep: bool | None = None) -> Motion:
-    """The motion at a vector of times since the epoch. `deep` tells the kind of orbit, if it is known."""
+def may_be_deep(kozai_motion: Array, eccentricity: Array) -> Array:
+    """A cheap test that no deep-space orbit fails. Below e = 0.8, the two mean motions are within 1 %."""
+    return (kozai_motion * _DEEP_SPACE_PERIOD <= 1.01 * math.tau) | (eccentricity > 0.8)
+
+
+def propagate(model: Model, time: Array, *, near: bool) -> Motion:
+    """The motion at a vector of times since the epoch. `near` leaves deep space out of the compiled code."""
     timely = abs(time) < LONGEST_SPAN
-    time = jnp.where(timely, time, 0.0)
-    if deep is None:
+    time = once(jnp.where(timely, time, 0.0))
+    if near:
+        mean, root_axis, bound = _near_earth(model, time)
+    else:
         mean, root_axis, bound = lax.cond(
             in_any_lane(model.deep), _deep_space, _spread_near_earth, model, time
         )
-    else:
-        mean, root_axis, bound = (_deep_space if deep else _near_earth)(model, time)
 
     # Past the root of the drag polynomial, its square would lift the satellite out of the Earth again.
     vanished, buried = root_axis <= 0, root_axis < 0.5
@@ -111,7 +117,7 @@ def _deep_space(model: Model, time: Array) -> tuple[Elements, Array, Array]:
     eccentricity, bound = _bounded(mean.eccentricity)
     mean = mean._replace(eccentricity=eccentricity, anomaly=mean.anomaly + drift)
 
-    mean = bodies._replace(amplitudes=amplitudes).perturbed(mean, time)
+    mean = once(bodies._replace(amplitudes=amplitudes).perturbed(mean, time))
     bound &= (mean.eccentricity >= 0) & (mean.eccentricity < 1)
     mean = mean._replace(eccentricity=jnp.where(bound, mean.eccentricity, 0.0))
     return mean, root_axis * polynomial(speed_up / model.orbit.motion, _KEPLERS_LAW), bound
@@ -121,7 +127,8 @@ def _secular(model: Model, time: Array) -> tuple[Elements, Array]:
     """The mean elements under gravity and drag, and the square root of the semi-major axis."""
     mean = model.orbit.elements.plus(model.rates, time)
     root_axis = jnp.sqrt(model.orbit.axis) * model.drag.root_shrinkage(time)
-    return mean.plus(model.drag.changes(mean.anomaly, time)), root_axis
+    mean = mean.plus(model.drag.changes(mean.anomaly, time))
+    return mean._replace(eccentricity=once(mean.eccentricity)), once(root_axis)
 
 
 def _bounded(eccentricity: Array) -> tuple[Array, Array]:
