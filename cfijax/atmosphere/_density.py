@@ -151,7 +151,7 @@ def _over_batch(kernel: Callable[[Columns, None], UpperAir], given: dict[str, An
 
 def _screened(rows: Columns, limits: Any, *failures: tuple[Array, Status]) -> tuple[Columns, Array]:
     """The rows with harmless stand-ins where they are unusable, and the status of each."""
-    finite, inside = np.True_, np.True_
+    finite, inside = jnp.array(True), jnp.array(True)
     for name, column in rows.items():
         low, high = limits.get(name, _ANY)[:2]
         finite, inside = finite & jnp.isfinite(column), inside & (column >= low) & (column <= high)
@@ -163,6 +163,11 @@ def _screened(rows: Columns, limits: Any, *failures: tuple[Array, Status]) -> tu
         name: fill_failed(status, column, 5e5 if name == "altitude" else 80.0)
         for name, column in rows.items()
     }, status
+
+
+def _result(air: tuple[Array, Array], status: Array) -> UpperAir:
+    density, temperature = fill_failed(status, air)
+    return UpperAir(density, temperature, status)
 
 
 def _zenith(rows: Columns) -> tuple[Array, Array, Array]:
@@ -177,7 +182,7 @@ def _msis_rows(name: str, rows: Columns, _: None) -> UpperAir:
     rows, status = _screened(rows, _LIMITS)
     conditions = day_of_year(rows["epoch"]), rows["seconds"], *(rows[index] for index in INDEX_LIMITS)
     air = _msis.density_and_temperature(name, rows["altitude"], _zenith(rows), *conditions)
-    return UpperAir(*fill_failed(status, air), status)
+    return _result(air, status)
 
 
 _msis90_rows, _nrlmsise00_rows = (functools.partial(_msis_rows, name) for name in ("msis90", "nrlmsise00"))
@@ -196,4 +201,4 @@ def _jb2008_rows(rows: Columns, _: None) -> UpperAir:
     air = _jb2008.density_and_temperature(
         rows["altitude"], _zenith(rows), rows["epoch"], rows["seconds"], sun, indices
     )
-    return UpperAir(*fill_failed(status, air), status)
+    return _result(air, status)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import Array
-from jax.typing import ArrayLike
 
 from cfijax.atmosphere._coefficients import coefficient_file
 from cfijax.atmosphere._geocorona import geocorona_fade
@@ -21,6 +20,7 @@ from cfijax.numerics._lanes import lanewise
 from cfijax.numerics._trig import arctan2, polynomial, sincos
 from cfijax.numerics._vectors import safe_sqrt
 
+Number = Array | float
 Direction = tuple[Array, Array, Array]
 
 _MJD2000_OF_1958 = -15340.0
@@ -36,15 +36,15 @@ class JB2008Indices(NamedTuple):
     rise of the exospheric temperature by magnetic activity.
     """
 
-    f107: ArrayLike
-    f107_mean: ArrayLike
-    s10: ArrayLike
-    s10_mean: ArrayLike
-    m10: ArrayLike
-    m10_mean: ArrayLike
-    y10: ArrayLike
-    y10_mean: ArrayLike
-    dtc: ArrayLike
+    f107: Number
+    f107_mean: Number
+    s10: Number
+    s10_mean: Number
+    m10: Number
+    m10_mean: Number
+    y10: Number
+    y10_mean: Number
+    dtc: Number
 
 
 def stand_in_indices(f107: Array, f107_mean: Array, ap: Array) -> JB2008Indices:
@@ -53,7 +53,7 @@ def stand_in_indices(f107: Array, f107_mean: Array, ap: Array) -> JB2008Indices:
     S10, M10 and Y10 are scaled to F10.7 by definition, so they take its mean, and the share of its daily
     departure that tools/jb2008_stand_ins.py fits to the real indices. `dtc` is Jacchia's law of 1970.
     """
-    s10, m10, y10 = (f107_mean + share * (f107 - f107_mean) for share in (0.44, 0.50, 0.25))
+    s10, m10, y10 = (f107_mean + share * (f107 - f107_mean) for share in (0.44, 0.50, 0.26))
     dtc = ap + 100 * (1 - jnp.exp(-0.08 * ap))
     return JB2008Indices(f107, f107_mean, s10, f107_mean, m10, f107_mean, y10, f107_mean, dtc)
 
@@ -108,7 +108,7 @@ def _evaluate(
     return varied * high_altitude_factor(altitude, indices.f107_mean) * geocorona_fade(altitude), temperature
 
 
-def _night_minimum(i: JB2008Indices) -> Array:
+def _night_minimum(i: JB2008Indices) -> Number:
     """The lowest exospheric temperature [K] over the globe, without magnetic activity."""
     weight = jnp.minimum(jnp.sqrt(jnp.sqrt(i.f107_mean / 240)), 1.0)
     return (
@@ -130,10 +130,15 @@ def _diurnal_bulge(hour_angle: Array, cosines: Array, sines: Array) -> Array:
     return night + (day - night) * abs(sincos(lagged / 2)[1]) ** 3
 
 
-def _local_time_correction(altitude: Array, day_fraction: Array, cos_latitude: Array, f107: Array) -> Array:
+def _local_time_correction(altitude: Array, day_fraction: Array, cos_latitude: Array, f107: Number) -> Array:
     """What is added to the exospheric temperature [K]: two straight lines in altitude, joined by cubics."""
     flux = (f107 - 100) / 100
-    factors = {"plain": 1.0, "flux": flux, "cosine": cos_latitude, "flux_cosine": flux * cos_latitude}
+    factors: dict[str, Number] = {
+        "plain": 1.0,
+        "flux": flux,
+        "cosine": cos_latitude,
+        "flux_cosine": flux * cos_latitude,
+    }
     at_200, per_50, intercept, per_100 = (
         sum(factor * polynomial(day_fraction, table[name]) for name, factor in factors.items())
         for table in coefficient_file("jb2008")["local_time"].values()
@@ -151,7 +156,7 @@ def _local_time_correction(altitude: Array, day_fraction: Array, cos_latitude: A
     return correction
 
 
-def _cubic(t: Array, start: ArrayLike, start_slope: ArrayLike, end: ArrayLike, end_slope: ArrayLike) -> Array:
+def _cubic(t: Array, start: Number, start_slope: Number, end: Number, end_slope: Number) -> Array:
     """Hermite's cubic, held at its start for negative t."""
     bend = start_slope + end_slope - 2 * (end - start)
     return polynomial(jnp.maximum(t, 0.0), (start, start_slope, end - start - start_slope - bend, bend))
@@ -181,7 +186,7 @@ def _seasonal(altitude: Array, years: Array, sin_latitude: Array) -> Array:
     )
 
 
-def high_altitude_factor(altitude: Array, f107_mean: ArrayLike) -> Array:
+def high_altitude_factor(altitude: Array, f107_mean: Number) -> Array:
     """The factor on the density above 1000 km (textbook 11.45 to 11.47)."""
     intercept, slope = 0.22 - 2.0e-3 * f107_mean, 1.15e-3 - 2.11e-6 * f107_mean
     onset = _cubic((altitude - 1000) / 500, 1.0, 0.0, intercept + 1500 * slope, 500 * slope)

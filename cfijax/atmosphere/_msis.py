@@ -175,11 +175,11 @@ def _thermosphere(
 
 
 def _amount(gases: Table, correction: str, drivers: Drivers) -> Array:
-    return gases[correction] * (1 + gases[f"{correction}_per_mean_flux"] * drivers.mean_flux)
+    return (1 + drivers.mean_flux * gases[f"{correction}_per_mean_flux"]) * gases[correction]
 
 
 def _step(gases: Table, correction: str, altitude: Array) -> Array:
-    """The share of a correction that applies: all of it far below its altitude, if its widths are positive."""
+    """The share of a correction that applies: all of it far below its altitude, for positive widths."""
     above = jnp.minimum(altitude, 2 * _DIFFUSIVE_ABOVE) - gases[f"{correction}_altitude"]
     first, second = (gases.get(f"{correction}_{name}", np.inf) for name in ("width", "second_width"))
     growth = jnp.exp(jnp.minimum(above / first, 70.0))
@@ -190,7 +190,7 @@ def _step(gases: Table, correction: str, altitude: Array) -> Array:
 
 def _lasting_chemistry(gases: Table, drivers: Drivers) -> Array:
     """A correction of negative width grows with altitude, and holds in full above its ceiling."""
-    return (gases["chemistry_width"] < 0) * _amount(gases, "chemistry", drivers)
+    return _amount(gases, "chemistry", drivers) * (gases["chemistry_width"] < 0)
 
 
 def _fully_mixed(gases: Table, altitude: Array, numbers: Array, mixed_nitrogen: Array) -> Array:

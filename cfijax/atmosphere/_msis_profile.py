@@ -122,11 +122,11 @@ def _spline(
     depths = gravity.surface / GAS_CONSTANT * (bottoms - tops) * gravity.radius**2
     depths /= (gravity.radius + tops) * (gravity.radius + bottoms)
 
-    def integral(cubic: Array, t: Array | float) -> Array:
+    def integral(cubic: Array | list[Array], t: Array | float) -> Array:
         return t * polynomial(t, [cubic[power] / (power + 1) for power in range(4)])
 
     to_tops = np.tri(len(tops), k=-1) @ (depths * integral(cubics, 1.0))
-    piece = sum((altitudes < knot).astype(np.int32) for knot in knots[1:-1])
+    piece = sum((altitudes < knot for knot in knots[1:-1]), jnp.zeros((), np.int32))
     ends = jnp.broadcast_to(np.stack([tops, bottoms]), (2, *depths.shape))
     pieces = jnp.concatenate([cubics, depths[None], to_tops[None], ends])
     *cubic, depth, to_top, top, bottom = jnp.take_along_axis(pieces, piece[None], 1, mode="promise_in_bounds")

@@ -45,7 +45,8 @@ def load_space_weather(path: PathLike) -> SpaceWeather:
     rows = _in_order((_text_rows if is_text_form else _csv_rows)(text, path), path)
     outlook = _outlook_start(rows, path)
     f107, f107_mean, ap = rows.indices.T
-    columns = np.where(f107 > BURST_FLUX, f107_mean, f107), f107_mean, np.nan_to_num(ap, nan=TYPICAL_AP)
+    f107 = np.where(f107 > BURST_FLUX, f107_mean, f107)
+    columns = np.stack([f107, f107_mean, np.nan_to_num(ap, nan=TYPICAL_AP)])
     days, daily = np.arange(rows.days[0], rows.days[-1] + 1), {}
     for (name, heading), column in zip(_COLUMNS.items(), columns, strict=True):
         low, high = INDEX_LIMITS[name][:2]

@@ -6,7 +6,6 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 from jax.custom_batching import custom_vmap
 from jax.custom_derivatives import SymbolicZero
@@ -42,7 +41,7 @@ def lanewise(function: Callable[..., Any]) -> Callable[..., Any]:
             values = [arguments[i] for i in varied]
             return jax.jvp(of_varied, values, [jnp.full_like(x, direction[k]) for k, x in enumerate(values)])
 
-        return jax.vmap(along, out_axes=(None, 0))(np.eye(len(varied)))
+        return jax.vmap(along, out_axes=(None, 0))(jnp.eye(len(varied)))
 
     def jvp(arguments: tuple[Array, ...], tangents: tuple[Any, ...]) -> Any:
         varied = tuple(i for i, tangent in enumerate(tangents) if not isinstance(tangent, SymbolicZero))
