@@ -153,9 +153,7 @@ def chain_pose(attitude: Attitude, state: State, earth: Earth, level: str = "ins
     (position, matrix), (velocity, rate), status = jax.jvp(frame, (0.0,), (1.0,), has_aux=True)
     status = status_where((state.status != 0, state.status), (True, status))
     matrix, rate = (jnp.broadcast_to(part, (*state.shape, 3, 3)) for part in (matrix, rate))
-    r, v, a = fill_failed(status, state._vectors)
-    state = State(r, v, state.epoch, "EF", acceleration=a, status=status)
-    return Pose(*fill_failed(status, (position, velocity, matrix, rate)), state, earth)
+    return Pose(position, velocity, matrix, rate, state, earth)._failing(status)
 
 
 def _chain(laws: list[Law], axes: Any) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ from jax import Array
 
 from cfijax._errors import InputError
 from cfijax.attitude._law import Law, Motion, as_parameter
+from cfijax.frames._flandern import sun_true_of_date
 from cfijax.geodesy import cartesian_from_equatorial
 from cfijax.geodesy._geodetic import zenith_and_altitude
 from cfijax.numerics._checks import as_choice
@@ -16,7 +17,7 @@ from cfijax.numerics._rotations import matrix_from_rows
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._vectors import components, cross, dot, unit, vector
 from cfijax.sky._moon import moon_true_of_date
-from cfijax.sky._sun import ephemeris_days, sun_true_of_date
+from cfijax.sky._sun import ephemeris_days
 
 _AXES = ("+X", "+Y", "+Z", "-X", "-Y", "-Z")
 # Below this sine of the angle between the targets, rounding alone turns the frame by 1e-8 rad.

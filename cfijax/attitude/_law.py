@@ -39,7 +39,7 @@ class Motion(NamedTuple):
         return self.velocity + SIDEREAL_RATE * cross(self.pole, self.position)
 
     def true_latitude(self, earth_fixed: bool = False) -> Array:
-        """The angle [rad] from the ascending node, in the plane of the inertial or the Earth-fixed velocity."""
+        """The angle [rad] from the ascending node, in the plane of the inertial or Earth-fixed velocity."""
         normal = unit(cross(self.position, self.velocity if earth_fixed else self.inertial_velocity))
         return arctan2(dot(self.position, self.pole), dot(cross(normal, self.position), self.pole))
 
@@ -56,11 +56,16 @@ class Law(Pytree, abc.ABC):
         """Whether `_turn` starts from the previous frame of the chain, and not from the Earth-fixed one."""
         return False
 
+    @property
+    def _span(self) -> tuple[Epoch, Epoch] | None:
+        """The first and the last epoch that the law covers, or None if it has no ends."""
+        return None
+
     @abc.abstractmethod
     def _turn(self, motion: Motion) -> tuple[Array, Array]:
         """The matrix `(..., 3, 3)` and the status. The matrix must be finite even where that is a failure."""
 
-    def _refuse_uncovered(self, epoch: Epoch, earth: Earth) -> None:  # noqa: B027
+    def _refuse_uncovered(self, epoch: Epoch, earth: Earth) -> None:
         """Raise if the law has no data for one of these epochs."""
 
 

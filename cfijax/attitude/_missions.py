@@ -7,6 +7,7 @@ from jax.typing import ArrayLike
 from cfijax.attitude._generic import MODES, GenericLaw
 from cfijax.attitude._law import Law, Motion, as_parameter, no_failure
 from cfijax.attitude._rotations import euler_matrix
+from cfijax.frames._flandern import sun_true_of_date
 from cfijax.frames._turns import Y, Z, matrix
 from cfijax.numerics._checks import as_choice
 from cfijax.numerics._pytree import static
@@ -14,7 +15,7 @@ from cfijax.numerics._rotations import compose, rotate, rotation_y
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import arctan2, sincos, sincos_degrees
 from cfijax.numerics._vectors import components, safe_sqrt, vector
-from cfijax.sky._sun import ephemeris_days, sun_true_of_date
+from cfijax.sky._sun import ephemeris_days
 
 # On-board laws subtract the Earth's rotation by adding a negative rate [rad/s].
 _EARTH_RATE = -7.29211585e-5

@@ -99,6 +99,12 @@ class Pose(Pytree):
         moved = position + delay * velocity, velocity + delay * state.acceleration
         return Pose(*moved, matrix + delay * rate, rate, advanced(state, delay), self.earth)
 
+    def _failing(self, status: Array) -> "Pose":
+        """The same pose with another status, and NaN where that is a failure."""
+        r, v, a = fill_failed(status, self.state._vectors)
+        arrays = fill_failed(status, (self.position, self.velocity, self.matrix, self.matrix_rate))
+        return Pose(*arrays, State(r, v, self.epoch, "EF", acceleration=a, status=status), self.earth)
+
     @property
     def _motion(self) -> Motion:
         return Motion(self.state.position, self.state.velocity, self.epoch, self.earth)

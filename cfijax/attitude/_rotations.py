@@ -75,7 +75,7 @@ def look_from_direction(direction: ArrayLike) -> Look:
 
 
 def as_rotation(value: ArrayLike, name: str) -> Array:
-    """Matrices that turn the axes without stretching or mirroring them. NaN marks a failed one, and passes."""
+    """Matrices that neither stretch nor mirror the axes. NaN marks a failed one, and passes."""
     array = as_float(value, name)
     if array.shape[-2:] != (3, 3):
         raise InputError(f"{name} must be of shape (..., 3, 3), not {array.shape}")

@@ -59,6 +59,10 @@ class AttitudeTable(Law):
     def _relative(self) -> bool:
         return self.frame is None
 
+    @property
+    def _span(self) -> tuple[Epoch, Epoch]:
+        return self.epoch[0], self.epoch[-1]
+
     def _turn(self, motion: Motion) -> tuple[Array, Array]:
         index, fraction, outside, in_gap = self._find(motion.epoch)
         turn = quaternion_matrix(slerp(self.quaternions[index], self.quaternions[index + 1], fraction))
@@ -85,7 +89,7 @@ class AttitudeTable(Law):
         _, _, outside, in_gap = self._find(epoch.reshape(-1))
         for where, failed in (("outside", outside), ("in a gap of", in_gap)):
             if failed.any():
-                first, last = self.epoch[np.array([0, -1])].iso(earth=earth)
+                first, last = (end.iso(earth=earth) for end in self._span)
                 instant = epoch.reshape(-1)[failed][0].iso(earth=earth)
                 raise RangeError(
                     f"{instant} is {where} the attitude table, which covers {first} to {last} UTC"

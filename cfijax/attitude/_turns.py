@@ -22,7 +22,7 @@ class _Turn(Law):
 
 
 class EulerAngles(_Turn):
-    """Pitch, roll and yaw `angles` [deg]. With `rates` [deg/s] they drift, and hold those values at `epoch`."""
+    """Pitch, roll and yaw `angles` [deg]. With `rates` [deg/s] they drift from those values at `epoch`."""
 
     angles: Array
     rates: Array | None
