@@ -12,6 +12,7 @@ import typer
 
 from cfijax._errors import CfiError, CfiWarning
 from cfijax.cli import commands
+from cfijax.cli._cache import keep_compiled_programs
 
 BAD_INPUT = 2
 
@@ -19,13 +20,17 @@ BAD_INPUT = 2
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code. Bad input gets one line on standard error."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    keep_compiled_programs()
     with warnings.catch_warnings():
         warnings.simplefilter("always", CfiWarning)
+        warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
         warnings.showwarning = _WarnOnce()
         try:
             return _application()(arguments, prog_name="cfijax", standalone_mode=False) or 0
         except CfiError as error:
             return _fail(str(error))
+        except MemoryError:
+            return _fail("there is not enough memory for this; ask for less at a time")
         except typer.TyperException as error:
             return _fail(error.format_message())
         except (typer.Abort, KeyboardInterrupt):

@@ -5,22 +5,28 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from cfijax._errors import InputError
-from cfijax.atmosphere import _msis90, _nrlmsise00
+from cfijax.atmosphere import _jb2008, _msis90, _nrlmsise00
+from cfijax.atmosphere._space_weather import INDEX_LIMITS, SpaceWeather, day_of_year
 from cfijax.forces._force import Situation
 from cfijax.forces._schedule import Schedule, value_at
-from cfijax.numerics._checks import as_choice, as_finite
+from cfijax.numerics._checks import as_choice, as_finite, as_instance
 from cfijax.numerics._constants import EARTH_ROTATION_RATE
 from cfijax.numerics._pytree import Pytree, static
-from cfijax.numerics._vectors import cross, norm
+from cfijax.numerics._rotations import rotate
+from cfijax.numerics._vectors import components, cross, norm, unit
 
-_MODELS = {"msis90": _msis90.density, "nrlmsise00": _nrlmsise00.density}
+_MSIS = {"msis90": _msis90.density, "nrlmsise00": _nrlmsise00.density}
 
 # A satellite has re-entered once drag takes this part of its speed each second: about 1 g, near 80 km.
 _REENTRY_RATE = 1e-3
 
 
 class Drag(Pytree):
-    """Drag on a constant `area` [m2], with coefficient `cd`, which may be a `Schedule`."""
+    """Drag on a constant `area` [m2], with coefficient `cd`, which may be a `Schedule`.
+
+    `model` is "msis90", "nrlmsise00" or "jb2008". It runs on a constant solar flux `f107` [sfu], its 81-day
+    mean (by default the same) and the magnetic index `ap`, unless `weather` gives them day by day.
+    """
 
     area: Array
     cd: Array | Schedule
@@ -28,6 +34,7 @@ class Drag(Pytree):
     ap: Array
     f107_mean: Array | None
     model: str = static()
+    weather: SpaceWeather | None
 
     def __init__(
         self,
@@ -38,16 +45,18 @@ class Drag(Pytree):
         *,
         f107_mean: ArrayLike | None = None,
         model: str = "msis90",
+        weather: SpaceWeather | None = None,
     ) -> None:
         if isinstance(cd, Schedule) and cd.values.ndim != 1:
             raise InputError(f"a schedule of cd needs one number for each epoch, not shape {cd.values.shape}")
         self._set(
             area=as_finite(area, "the drag area", low=0.0, unit="m2"),
             cd=cd if isinstance(cd, Schedule) else as_finite(cd, "cd"),
-            f107=as_finite(f107, "f107", 0.0, 1000.0, "sfu"),
-            ap=as_finite(ap, "ap", 0.0, 400.0),
-            f107_mean=None if f107_mean is None else as_finite(f107_mean, "f107_mean", 0.0, 1000.0, "sfu"),
-            model=as_choice(model, "density model", _MODELS),
+            f107=as_finite(f107, "f107", *INDEX_LIMITS["f107"]),
+            ap=as_finite(ap, "ap", *INDEX_LIMITS["ap"]),
+            f107_mean=None if f107_mean is None else as_finite(f107_mean, "f107_mean", *INDEX_LIMITS["f107"]),
+            model=as_choice(model, "density model", [*_MSIS, "jb2008"]),
+            weather=None if weather is None else as_instance(weather, "weather", SpaceWeather),
         )
 
     def _acceleration(self, situation: Situation, mass: Array) -> tuple[Array, Array]:
@@ -62,14 +71,11 @@ class Drag(Pytree):
         return jnp.clip(rate, -_REENTRY_RATE, _REENTRY_RATE)[..., None] * wind, rate > _REENTRY_RATE
 
     def _density(self, situation: Situation) -> Array:
-        zenith, altitude = situation.zenith_and_altitude
-        day, seconds = situation.surroundings.utc
-        f107_mean = self.f107 if self.f107_mean is None else self.f107_mean
-        return _MODELS[self.model](
-            altitude, zenith, _day_of_year(day), seconds, self.f107, f107_mean, self.ap
-        )
-
-
-def _day_of_year(mjd2000: Array) -> Array:
-    """From 1 on 1 January; exact from 1901 to 2099."""
-    return mjd2000 - jnp.ceil(365.25 * jnp.floor(mjd2000 / 365.25)) + 1
+        (zenith, altitude), around = situation.zenith_and_altitude, situation.surroundings
+        day, seconds = around.utc
+        constant = self.f107, self.f107 if self.f107_mean is None else self.f107_mean, self.ap
+        indices = constant if self.weather is None else self.weather._on_days(day)
+        if self.model in _MSIS:
+            return _MSIS[self.model](altitude, zenith, day_of_year(day), seconds, *indices)
+        sun = components(unit(rotate(around.fixed_from_inertial, around.sun)))
+        return _jb2008.density(altitude, zenith, day, seconds, sun, _jb2008.stand_in_indices(*indices))

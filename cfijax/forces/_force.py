@@ -3,13 +3,13 @@
 import abc
 import functools
 
-import jax.numpy as jnp
+import jax
 from jax import Array
 
 from cfijax.forces._surroundings import Surroundings
 from cfijax.geodesy._geodetic import zenith_and_altitude
 from cfijax.numerics._pytree import Pytree
-from cfijax.numerics._rotations import rotate
+from cfijax.numerics._rotations import matrix_from_rows, rotate
 from cfijax.numerics._vectors import components, cross, unit
 from cfijax.time import Epoch
 
@@ -50,7 +50,13 @@ class Force(Pytree, abc.ABC):
         return ()
 
 
-def inertial_from_local(local: Array, position: Array, velocity: Array) -> Array:
-    """A vector given by its radial, along-track and cross-track components. Cross-track is along r x v."""
+@jax.jit
+def local_axes(position: Array, velocity: Array) -> Array:
+    """The matrix whose rows are the radial, the along-track and the cross-track axis, which is along r x v."""
     radial, normal = unit(position), unit(cross(position, velocity))
-    return rotate(jnp.stack([radial, cross(normal, radial), normal], axis=-1), local)
+    return matrix_from_rows(radial, cross(normal, radial), normal)
+
+
+def inertial_from_local(local: Array, position: Array, velocity: Array) -> Array:
+    """A vector given by its components on the `local_axes`."""
+    return rotate(local_axes(position, velocity).mT, local)

@@ -22,7 +22,7 @@ from cfijax.numerics._checks import as_count, as_instance, as_positive, broadcas
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._rotations import rotate
 from cfijax.numerics._status import fill_failed
-from cfijax.time import Earth
+from cfijax.time import Earth, Epoch
 from cfijax.time._earth import as_earth
 
 
@@ -82,7 +82,13 @@ class ForceModel(Pytree):
     def acceleration(self, state: State, *, earth: Earth | None = None) -> Array:
         """The acceleration `(..., 3)` [m/s2] in GCRF, of states in any frame."""
         earth = as_earth(earth)
-        return _acceleration(self, as_instance(state, "state", State).to("GCRF", earth=earth), earth)
+        self._check_weather(as_instance(state, "state", State).epoch, earth)
+        return _acceleration(self, state.to("GCRF", earth=earth), earth)
+
+    def _check_weather(self, epoch: Epoch, earth: Earth) -> None:
+        """Refuse epochs that the space weather does not cover, unless they are traced."""
+        if self.drag is not None and self.drag.weather is not None:
+            self.drag.weather._check_span(epoch.days_and_seconds("UTC", earth=earth)[0])
 
     def _per_orbit(self) -> dict[str, Array]:
         """The numbers that may differ from orbit to orbit, by their paths."""

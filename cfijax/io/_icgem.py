@@ -15,7 +15,12 @@ _YEAR = 365.25 * 86400
 _KEYS = ("gfc", "gfct", "dot", "trnd", "acos", "asin")
 _SIGMA_COLUMNS = {"no": 0, "calibrated_and_formal": 4}
 # The permanent deformation of the Earth, which a zero-tide C20 holds (IERS Conventions 2010, 6.2.2).
-_PERMANENT_TIDE = {"tide_free": 0.0, "unknown": 0.0, "zero_tide": -4.1736e-9, "mean_tide": -4.1736e-9 - 1.3914e-8}
+_PERMANENT_TIDE = {
+    "tide_free": 0.0,
+    "unknown": 0.0,
+    "zero_tide": -4.1736e-9,
+    "mean_tide": -4.1736e-9 - 1.3914e-8,
+}
 
 
 def load_gravity(path: PathLike, *, degree: int | None = None, epoch: Epoch | None = None) -> GravityField:

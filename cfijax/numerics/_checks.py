@@ -12,6 +12,8 @@ from cfijax._errors import InputError, RangeError
 
 Kind = TypeVar("Kind")
 
+_LARGEST = float(np.finfo(float).max)
+
 
 def is_traced(*trees: Any) -> bool:
     """Whether any leaf is being traced, so that its value cannot be looked at."""
@@ -48,15 +50,15 @@ def as_finite(
     if is_traced(array):
         return array
     values = np.asarray(array)
+    if not values.size or max(low, -_LARGEST) <= values.min() <= values.max() <= min(high, _LARGEST):
+        return array
     if not np.isfinite(values).all():
         raise InputError(f"{name} must be finite, not {first(values, ~np.isfinite(values))}")
     outside = (values < low) | (values > high)
-    if outside.any():
-        limits = f"between {low:g} and {high:g}" if high < np.inf else f"at least {low:g}"
-        limits = limits if low > -np.inf else f"at most {high:g}"
-        message = f"{name} must be {limits} {unit}".rstrip() + f", not {first(values, outside)}"
-        raise RangeError(f"{message}; {hint}" if hint else message)
-    return array
+    limits = f"between {low:g} and {high:g}" if high < np.inf else f"at least {low:g}"
+    limits = limits if low > -np.inf else f"at most {high:g}"
+    message = f"{name} must be {limits} {unit}".rstrip() + f", not {first(values, outside)}"
+    raise RangeError(f"{message}; {hint}" if hint else message)
 
 
 def as_positive(value: Any, name: str) -> Array:

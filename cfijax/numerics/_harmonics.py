@@ -54,7 +54,9 @@ def _gradient_jvp(primals: tuple[Harmonics, Array], tangents: tuple[Any, Any]) -
         rows = vector(xx, xy, xz), vector(xy, yy, yz), vector(xz, yz, -xx - yy)
         tangent += vector(*(dot(row, shift) for row in rows))
     if not all(isinstance(band, SymbolicZero) for band in change.first):
-        bands = tuple(jnp.zeros(band.shape) if isinstance(band, SymbolicZero) else band for band in change.first)
+        bands = tuple(
+            jnp.zeros(band.shape) if isinstance(band, SymbolicZero) else band for band in change.first
+        )
         tangent += _sums(bands, position).T
     return gradient(harmonics, position), tangent
 

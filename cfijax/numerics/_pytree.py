@@ -1,6 +1,7 @@
 """The base class of every model and result: an immutable dataclass that JAX can transform."""
 
 import dataclasses
+import inspect
 from typing import Any, Self, dataclass_transform
 
 import jax
@@ -22,7 +23,8 @@ class Pytree:
 
     # Instances hash by identity, unlike equinox modules, so that `jax.jit(orbit.state)` works.
     def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(cls, frozen=True, eq=False, repr=False, init="__init__" not in vars(cls))
+        generate_init = "__init__" not in vars(cls) and bool(inspect.get_annotations(cls))
+        dataclasses.dataclass(cls, frozen=True, eq=False, repr=False, init=generate_init)
         fields = dataclasses.fields(cls)  # type: ignore[arg-type]
         fixed = [field.name for field in fields if field.metadata.get("static")]
         traced = [field.name for field in fields if field.name not in fixed]

@@ -40,7 +40,9 @@ def runge_kutta_step(
     # A loop over the stages compiles the dynamics once instead of a dozen times.
     def stage(carry: tuple[Array, Array], inputs: tuple[Any, ...]) -> tuple[tuple[Array, Array], None]:
         (accelerations, stopped), (index, fraction, weight, when) = carry, inputs
-        acceleration, stop = dynamics(when, *lax.optimization_barrier(advance(accelerations, fraction, weight)))
+        acceleration, stop = dynamics(
+            when, *lax.optimization_barrier(advance(accelerations, fraction, weight))
+        )
         return (lax.dynamic_update_index_in_dim(accelerations, acceleration, index, 0), stopped | stop), None
 
     count = once.shape[1]

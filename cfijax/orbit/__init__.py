@@ -1,5 +1,6 @@
 """Orbital elements, and every kind of orbit behind one interface."""
 
+from cfijax.orbit._design import OrbitDesign, design_orbit
 from cfijax.orbit._elements import (
     Equinoctial,
     Keplerian,
@@ -12,9 +13,21 @@ from cfijax.orbit._elements import (
 )
 from cfijax.orbit._interpolated import InterpolatedOrbit
 from cfijax.orbit._kepler import eccentric_from_mean, mean_from_true, true_from_mean
+from cfijax.orbit._mean_kepler import MeanKeplerOrbit, mean_from_osculating, osculating_from_mean
+from cfijax.orbit._merged import merge_orbits
+from cfijax.orbit._missions import Mission, mission, missions
+from cfijax.orbit._numbering import (
+    NumberedOrbit,
+    OrbitTime,
+    anx_time,
+    epoch_from_orbit_time,
+    orbit_time_from_epoch,
+)
 from cfijax.orbit._numerical import NumericalOrbit
 from cfijax.orbit._orbit import Orbit
+from cfijax.orbit._predicted import PredictedOrbit
 from cfijax.orbit._propagate import propagate
+from cfijax.orbit._scenario import OrbitChanges, ScenarioOrbit
 from cfijax.orbit._tle import TleOrbit
 from cfijax.orbit._tle_history import TleHistory
 
@@ -22,18 +35,35 @@ __all__ = [
     "Equinoctial",
     "InterpolatedOrbit",
     "Keplerian",
+    "MeanKeplerOrbit",
+    "Mission",
+    "NumberedOrbit",
     "NumericalOrbit",
     "Orbit",
+    "OrbitChanges",
+    "OrbitDesign",
+    "OrbitTime",
+    "PredictedOrbit",
+    "ScenarioOrbit",
     "TleHistory",
     "TleOrbit",
+    "anx_time",
     "cartesian_from_equinoctial",
     "cartesian_from_keplerian",
+    "design_orbit",
     "eccentric_from_mean",
+    "epoch_from_orbit_time",
     "equinoctial_from_cartesian",
     "equinoctial_from_keplerian",
     "keplerian_from_cartesian",
     "keplerian_from_equinoctial",
+    "mean_from_osculating",
     "mean_from_true",
+    "merge_orbits",
+    "mission",
+    "missions",
+    "orbit_time_from_epoch",
+    "osculating_from_mean",
     "propagate",
     "true_from_mean",
 ]

@@ -18,7 +18,7 @@ from cfijax.numerics._batching import map_tiles
 from cfijax.numerics._checks import array_module, as_count, as_finite, as_instance, first, is_traced
 from cfijax.numerics._constants import EARTH_MU
 from cfijax.numerics._status import Status, fill_failed, status_where
-from cfijax.orbit._integration import Members, Run, Track, integrate
+from cfijax.orbit._integration import Members, Run, integrate
 from cfijax.orbit._numerical import NumericalOrbit
 from cfijax.time import Earth, Epoch
 from cfijax.time._earth import as_earth
@@ -26,6 +26,7 @@ from cfijax.time._earth import as_earth
 _TILE = 32
 # A step that turns an orbit by more than this [rad] leaves errors of kilometres a day.
 _LONGEST_TURN = 0.7
+_ROUND_STEPS = (10, 15, 20, 30, 40, 60, 90, 120, 180, 240, 300, 600, 900)
 # What is integrated in place of an invalid state: a geostationary orbit.
 _STAND_IN = np.array([42164e3, 0.0, 0.0]), np.array([0.0, 3074.7, 0.0])
 
@@ -38,30 +39,37 @@ def propagate(
     A batch of states, or of masses, areas or coefficients, gives a batch of orbits. One that re-enters gets
     the status `DECAYED` from then on, and leaves the others untouched.
     """
-    as_instance(state, "state", State), as_instance(forces, "forces", ForceModel)
+    state, forces = as_instance(state, "state", State), as_instance(forces, "forces", ForceModel)
     step, steps, turning = _as_step(step), as_count(steps, "steps", low=1), as_earth(earth)
     shape = forces._batch_shape(state)
     if not math.prod(shape):
         raise InputError("the batch of states is empty")
-    _refuse_underground(state)
+    refuse_underground(state)
     state = state.replace(acceleration=None).to("GCRF", earth=turning)
-    if not is_traced(step, state):
-        _warn_of_long_step(state, abs(float(step)))
-        turning._warn_beyond_tables((state.epoch[..., None] + np.array([0, steps]) * step).days)
+    if not is_traced(step, state) and abs(float(step)) * _perigee_rate(state) > _LONGEST_TURN:
+        warn(
+            f"a step of {step:g} s is too long for this orbit's perigee; use {suitable_step(state, forces):g} s"
+        )
+    # Tables are looked up in the middle of a step.
+    ends = state.epoch[..., None] + array_module(step).asarray(step) * np.array([0.5, steps - 0.5])
+    turning._warn_beyond_tables(ends.days)
+    forces._check_weather(ends, turning)
 
-    members, status = _members(state, forces._per_orbit(), shape)
+    members, status = _members(state, forces, shape)
     shared = _shared_epoch(state.epoch)
-    if shared is not None:
-        members = members._replace(epoch=None)
-    uniform = {name: value for name, value in members.parameters.items() if not value.shape}
-    members = members._replace(parameters={k: v for k, v in members.parameters.items() if k not in uniform})
     run = Run(
-        forces._with_per_orbit(dict.fromkeys(members.parameters, 1.0) | uniform), turning, shared, step, steps
+        forces._with_per_orbit(dict.fromkeys(members.parameters, np.zeros(()))), turning, shared, step, steps
     )
-    track = map_tiles(integrate, members, run, _TILE)
-    times, motion = (_reshaped(part, shape) for part in (track.times, track.motion))
-    lifetime, failure = _outcome(track._replace(motion=jnp.zeros(())), status, shape)
+    track = map_tiles(integrate, members if shared is None else members._replace(epoch=None), run, _TILE)
+    lifetime, failure = _outcome(track.lifetime, step * steps, status, shape)
+    times, motion = (part.reshape(*shape, *part.shape[1:]) for part in (track.times, track.motion))
     return NumericalOrbit(earth, state.epoch.broadcast_to(shape), times, motion, lifetime, failure)
+
+
+def suitable_step(state: State, forces: ForceModel) -> float:
+    """A round step [s] that follows these inertial states through perigee to about a centimetre a day."""
+    longest = min(0.13, 4.7 / max(forces.degree, 1)) / max(_perigee_rate(state), 1e-9)
+    return float(max((step for step in _ROUND_STEPS if step <= longest), default=_ROUND_STEPS[0]))
 
 
 def _as_step(step: ArrayLike) -> Array:
@@ -77,7 +85,8 @@ def _underground(position: Array) -> Array:
     return ((array_module(position).asarray(position) / axes) ** 2).sum(axis=-1) < 1
 
 
-def _refuse_underground(state: State) -> None:
+def refuse_underground(state: State) -> None:
+    """Raise if a state that is not traced lies inside the Earth."""
     if not is_traced(state.position) and (inside := np.asarray(_underground(state.position))).any():
         radius = first(np.linalg.norm(state.position, axis=-1), inside)
         raise RangeError(
@@ -85,15 +94,14 @@ def _refuse_underground(state: State) -> None:
         )
 
 
-def _warn_of_long_step(state: State, step: float) -> None:
+def _perigee_rate(state: State) -> float:
+    """The fastest that any of the orbits turns [rad/s]."""
     r, v = np.asarray(state.position), np.asarray(state.velocity)
     momentum = np.linalg.norm(np.cross(r, v), axis=-1)
     energy = np.square(v).sum(axis=-1) / 2 - EARTH_MU / np.linalg.norm(r, axis=-1)
     eccentricity = np.sqrt(np.maximum(1 + 2 * energy * (momentum / EARTH_MU) ** 2, 0))
     perigee = np.maximum(momentum**2 / EARTH_MU / (1 + eccentricity), float(WGS84.equatorial_radius))
-    rate = np.nan_to_num(momentum / perigee**2).max()
-    if step * rate > _LONGEST_TURN:
-        warn(f"a step of {step:g} s is too long for this orbit's perigee; use about {0.13 / rate:.0f} s")
+    return float(np.nan_to_num(momentum / perigee**2).max())
 
 
 def _shared_epoch(epoch: Epoch) -> Epoch | None:
@@ -103,29 +111,26 @@ def _shared_epoch(epoch: Epoch) -> Epoch | None:
 
 
 @functools.partial(jax.jit, static_argnums=2)
-def _members(state: State, parameters: dict[str, Array], shape: tuple[int, ...]) -> tuple[Members, Array]:
+def _members(state: State, forces: ForceModel, shape: tuple[int, ...]) -> tuple[Members, Array]:
     """One row for each orbit, with harmless numbers in place of invalid ones, and the status of each row."""
     position, velocity = (as_rows(part, shape, (3,)) for part in (state.position, state.velocity))
-    given = as_rows(state.status, shape)
-    parameters = {name: as_rows(value, shape) if value.shape else value for name, value in parameters.items()}
+    given, parameters = as_rows(state.status, shape), forces._per_orbit()
+    rows = {name: as_rows(value, shape) for name, value in parameters.items()}
     epoch = state.epoch.broadcast_to(shape).reshape(-1)
-    total = sum(parameters.values(), position.sum(axis=-1) + velocity.sum(axis=-1) + epoch.seconds)
-    invalid = ~jnp.isfinite(total) | _underground(position) | (parameters.get("mass", 1.0) <= 0)
+    total = sum(rows.values(), position.sum(axis=-1) + velocity.sum(axis=-1) + epoch.seconds)
+    invalid = ~jnp.isfinite(total) | _underground(position) | (rows.get("mass", 1.0) <= 0)
     status = status_where((given != Status.OK, given), (invalid, Status.INVALID_INPUT))
     position, velocity = (
-        fill_failed(status, *pair) for pair in zip((position, velocity), _STAND_IN, strict=True)
+        fill_failed(status, position, _STAND_IN[0]),
+        fill_failed(status, velocity, _STAND_IN[1]),
     )
-    parameters = {name: fill_failed(status, x, 1.0) if x.shape else x for name, x in parameters.items()}
-    return Members(position, velocity, fill_failed(status, epoch, 0.0), parameters), status
+    varying = fill_failed(status, {name: rows[name] for name in rows if jnp.ndim(parameters[name])}, 100.0)
+    return Members(position, velocity, fill_failed(status, epoch, 0.0), varying), status
 
 
-@functools.partial(jax.jit, static_argnums=2)
-def _outcome(track: Track, status: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+@functools.partial(jax.jit, static_argnums=3)
+def _outcome(lifetime: Array, duration: Array, status: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
     """How long each orbit is valid, and why no longer."""
-    invalid, decayed = status != Status.OK, track.lifetime < abs(track.times[:, -1])
+    invalid, decayed = status != Status.OK, lifetime < abs(duration) * (1 - 1e-12)
     failure = status_where((invalid, status), (decayed, Status.DECAYED)).astype(jnp.float32)
-    return jnp.where(invalid, -1.0, track.lifetime).reshape(shape), failure.reshape(shape)
-
-
-def _reshaped(rows: Array, shape: tuple[int, ...]) -> Array:
-    return rows.reshape(*shape, *rows.shape[1:])
+    return jnp.where(invalid, -1.0, lifetime).reshape(shape), failure.reshape(shape)

@@ -1,0 +1,75 @@
+"""Weighted linear least squares with priors, robust losses and outlier editing: one step of a fit."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from cfijax.numerics._pytree import Pytree, static
+
+# Each loss gives the weight of a residual that is this many spreads from zero. The constants are the usual
+# ones, which keep 95% of the efficiency of least squares on Gaussian noise.
+LOSSES = {
+    "squared": jnp.ones_like,
+    "huber": lambda size: 1.345 / jnp.maximum(size, 1.345),
+    "cauchy": lambda size: 1 / (1 + (size / 2.385) ** 2),
+}
+# A combination of unknowns that moves the residuals this much less than the others is not determined.
+_SINGULAR = 1e-11
+_MEDIAN_OF_GAUSSIAN = 0.6745
+
+
+class Objective(Pytree):
+    """What is minimised. `prior_weight` is 1 / sigma, or 0 for an unknown without a prior."""
+
+    prior: Array
+    prior_weight: Array
+    observation: Array
+    reject: Array | None
+    loss: str = static()
+
+    def weights(self, residuals: Array, robust: Array) -> Array:
+        """The weight of each residual: 0 where it is NaN, and from the loss and the editing if `robust`."""
+        known = jnp.isfinite(residuals)
+        if self.loss == "squared" and self.reject is None:
+            return known * 1.0
+        spread = jnp.maximum(jnp.nanmedian(abs(residuals)) / _MEDIAN_OF_GAUSSIAN, 1.0)
+        size = jnp.where(known & robust, abs(residuals) / spread, 0.0)
+        if self.reject is not None:
+            worst = jax.ops.segment_max(size, self.observation, len(size))
+            known &= worst[self.observation] <= self.reject
+        return known * LOSSES[self.loss](size)
+
+    def misfit(self, values: Array, residuals: Array, weights: Array) -> Array:
+        """The weighted residuals and the priors' as one vector, whose square is the cost."""
+        data = jnp.where(weights > 0, jnp.sqrt(weights) * residuals, 0.0)
+        return jnp.concatenate([data, self.prior_weight * (values - self.prior)])
+
+    def design(self, jacobian: Array, weights: Array) -> Array:
+        """The derivative of `misfit`."""
+        data = jnp.where(weights[:, None] > 0, jnp.sqrt(weights)[:, None] * jacobian, 0.0)
+        return jnp.concatenate([data, jnp.diag(self.prior_weight)])
+
+
+class Solution(NamedTuple):
+    """The Gauss-Newton step, and the fall in cost that it promises.
+
+    The covariance is `root @ root.T`. `undetermined` marks the unknowns that the data cannot tell apart.
+    """
+
+    step: Array
+    gain: Array
+    root: Array
+    undetermined: Array
+
+
+def solve(design: Array, misfit: Array) -> Solution:
+    """Minimise |misfit + design @ step|, leaving undetermined combinations where they are."""
+    scale = jnp.linalg.norm(design, axis=0)
+    scale = jnp.where(scale > 0, scale, 1.0)
+    left, singular, right = jnp.linalg.svd(design / scale, full_matrices=False)
+    determined = singular > _SINGULAR * singular[0]
+    root = right.T / scale[:, None] * jnp.where(determined, 1 / jnp.where(determined, singular, 1.0), 0.0)
+    projection = determined * (left.T @ misfit)
+    return Solution(-root @ projection, projection @ projection, root, (~determined * 1.0) @ right**2 > 1e-4)
