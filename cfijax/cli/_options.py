@@ -21,14 +21,16 @@ ObjectOption = Annotated[
 ]
 
 
-def open_orbit(path: Path, model: str = "iers", satellite: str | None = None) -> tuple["Orbit", "Earth"]:
+def open_orbit(
+    path: Path, model: str = "iers", satellite: str | None = None, *, refine: bool = True
+) -> tuple["Orbit", "Earth"]:
     """The one orbit of a file, and the Earth with which the command reads and prints its times.
 
     That Earth has the file's own time correlation if the file is a scenario or contradicts the IERS tables.
     """
     from cfijax.io._orbits import load_orbit_and_earth, pick_orbit
 
-    orbit, earth = load_orbit_and_earth(path, model)
+    orbit, earth = load_orbit_and_earth(path, model, refine=refine)
     if satellite is not None:
         return pick_orbit(orbit, satellite), earth
     if orbit.shape:

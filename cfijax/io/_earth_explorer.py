@@ -27,7 +27,7 @@ _FRAMES = {
 _COLUMNS = dict.fromkeys(("X", "Y", "Z"), LENGTH_UNITS) | dict.fromkeys(("VX", "VY", "VZ"), SPEED_UNITS)
 _RECORDS = {"OSV": "state", "Orbit_Change": "orbit change"}
 _PLAIN_TIME = r"\d{4}-\d\d-\d\dT\d\d:\d\d:[0-5]\d\.\d{6}"
-# How far [s] a file's columns may be from the tables: TAI by its rounding, and UT1 by the error of a forecast.
+# How far [s] a file's columns may be from the tables: TAI by rounding, and UT1 by a forecast's error.
 _TAI_TOLERANCE, _UT1_TOLERANCE = 1e-4, 0.25
 
 
@@ -89,7 +89,7 @@ class Times(NamedTuple):
 
 
 def record_tag(root: Element) -> str | None:
-    """The records that make the orbit of a file, if it has any. Orbit changes go before the states they imply."""
+    """The records that make a file's orbit, if any. Orbit changes go before the states that they imply."""
     return next((tag for tag in ("Orbit_Change", "OSV") if _listing(root, tag) is not None), None)
 
 

@@ -12,31 +12,41 @@ from cfijax.io._scenario import scenario_orbit
 from cfijax.io._series import orbit_from_states
 from cfijax.io._source import Source
 from cfijax.io._tle import holds_tles, orbit_from_tles
-from cfijax.orbit._merged import merge_orbits, mission_of
+from cfijax.orbit._merged import MergedOrbit, merge_orbits, mission_of
 from cfijax.orbit._missions import mission_key
 from cfijax.orbit._orbit import Orbit
+from cfijax.orbit._predicted import PredictedOrbit
+from cfijax.orbit._refinement import refine_orbit
 from cfijax.orbit._tle import TleOrbit
 from cfijax.orbit._tle_history import TleHistory
 from cfijax.time import Correlation, Earth
 from cfijax.time._earth import as_earth
 
+_MOST_TO_REFINE = 1000
 
-def load_orbit(path: PathLike | Iterable[PathLike], *, earth: Earth | None = None) -> Orbit:
+
+def load_orbit(
+    path: PathLike | Iterable[PathLike], *, refine: bool = True, earth: Earth | None = None
+) -> Orbit:
     """The orbit in a file, which is recognised by its content and may be compressed.
 
-    Several files of one satellite are merged, and a later-listed one wins where they overlap.
+    Several files of one satellite are merged, and a later-listed one wins where they overlap. States that are
+    too far apart to interpolate are joined through the gravity field, which takes some seconds. With
+    `refine=False`, or beyond 1000 states, they give a `PredictedOrbit` instead.
     """
     if earth is not None:
         as_earth(earth)
     orbits = [_read(Source(one), earth) for one in _paths(path)]
-    return orbits[0] if len(orbits) == 1 else merge_orbits(orbits, earth=earth)
+    orbit = orbits[0] if len(orbits) == 1 else merge_orbits(orbits, earth=earth)
+    return _refined(orbit) if refine else orbit
 
 
-def load_orbit_and_earth(path: PathLike, model: str) -> tuple[Orbit, Earth]:
-    """The orbit in a file, under an Earth that takes the file's correlation if the IERS tables do not fit it."""
+def load_orbit_and_earth(path: PathLike, model: str, *, refine: bool = True) -> tuple[Orbit, Earth]:
+    """The orbit in a file, under an Earth that has the file's correlation if the IERS tables do not fit."""
     source = Source(path)
     earth = Earth(model, _own_correlation(source))
-    return _read(source, earth), earth
+    orbit = _read(source, earth)
+    return _refined(orbit) if refine else orbit, earth
 
 
 def pick_orbit(orbit: Orbit, satellite: str) -> Orbit:
@@ -81,6 +91,14 @@ def _read(source: Source, earth: Earth | None) -> Orbit:
     kind = source.root.findtext(".//File_Type") if source.has_element("<") else None
     found = f"its type is {kind.strip()}" if kind else f"it starts with {source.text.lstrip()[:30]!r}"
     raise FileError(f"{source.path}: holds no orbit in a known format ({'; '.join(_FORMATS)}): {found}")
+
+
+def _refined(orbit: Orbit) -> Orbit:
+    if isinstance(orbit, MergedOrbit):
+        return merge_orbits([_refined(part) for part in orbit.parts], earth=orbit.earth)
+    if isinstance(orbit, PredictedOrbit) and not orbit.shape and orbit.states.shape[0] <= _MOST_TO_REFINE:
+        return refine_orbit(orbit)
+    return orbit
 
 
 def _paths(path: PathLike | Iterable[PathLike]) -> list[PathLike]:

@@ -9,9 +9,10 @@ from cfijax._errors import FileError, InputError, warn
 from cfijax.io._earth_explorer import header_mission, listed, read_times
 from cfijax.io._files import PathLike
 from cfijax.io._xml import ANGLE_UNITS, child_number, child_text, read_xml
-from cfijax.orbit._design import OrbitDesign, design_orbit
+from cfijax.orbit._changes import OrbitChanges, ut1_clock
+from cfijax.orbit._design import OrbitDesign
 from cfijax.orbit._missions import known_mission, missions
-from cfijax.orbit._scenario import OrbitChanges, ScenarioOrbit, ut1_clock
+from cfijax.orbit._scenario import ScenarioOrbit
 from cfijax.time import Earth
 
 _COUNTS = {
@@ -75,12 +76,10 @@ def _hours(text: str, where: str) -> float:
 
 def _identity(root: Element, changes: OrbitChanges) -> tuple[str, OrbitDesign | None]:
     """The header's mission, or else the design of the mission whose nominal orbit the scenario opens with."""
-    named, cycles = known_mission(header_mission(root)), (changes.repeat_cycle, changes.cycle_length)
-    # Limits that admit nearly any orbit cannot show that a header is wrong: ESA's Envisat example says CryoSat.
+    named, cycle = known_mission(header_mission(root)), (changes.repeat_cycle[0], changes.cycle_length[0])
+    # Limits that admit nearly any orbit cannot expose a wrong header: ESA's Envisat example says CryoSat.
     if not changes.mlst_drift[0] and (named is None or named.tight == named.loose):
         for other in missions():
-            if (other.repeat_cycle, other.cycle_length) == (cycles[0][0], cycles[1][0]):
-                return "", design_orbit(
-                    *cycles, mlst_drift=changes.mlst_drift, eccentricity=other.eccentricity
-                )
+            if (other.repeat_cycle, other.cycle_length) == cycle:
+                return "", changes.design(other.eccentricity)
     return named.name if named else "", None

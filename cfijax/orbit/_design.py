@@ -26,13 +26,14 @@ _SUN_RATE = math.radians(MEAN_SUN_RATE) / DAY
 # The rate [rad/s] of the node that moves its local time by one second a day.
 _DRIFT_UNIT = math.tau / DAY**2
 _LOWEST_ALTITUDE = 100e3
+_ROUND_LENGTH = 32
 _FROZEN_DEGREE = 35
 # Towards the critical inclination no orbit is frozen, and the formula grows without bound.
 _LARGEST_FROZEN = 0.005
 
 
 class OrbitDesign(NamedTuple):
-    """A repeat cycle, and the mean elements [m, deg], MLST drift [s/day] and nodal period [s] that give it."""
+    """A repeat cycle, with its MLST drift [s/day], nodal period [s] and mean elements [m, deg]."""
 
     repeat_cycle: Array
     cycle_length: Array
@@ -71,10 +72,17 @@ def design_orbit(
         "eccentricity": None if eccentricity is None else as_eccentricity(eccentricity),
     }
     shape = broadcast_shapes(**{name: value.shape for name, value in given.items() if value is not None})
-    design = _design(*jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, shape), list(given.values())))
-    if not is_traced(design):
-        _refuse_impossible(design)
-    return fill_failed(design.status, design._replace(status=None))._replace(status=design.status)  # type: ignore[arg-type]
+    if is_traced(given, jnp.zeros(())) or not math.prod(shape):
+        return _design(*jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, shape), list(given.values())))
+    # Filling up to a round length lets scenarios of every length share one program.
+    count = math.prod(shape)
+    rows = np.arange(count + -count % _ROUND_LENGTH) % count
+    design = _design(
+        *jax.tree.map(lambda leaf: np.broadcast_to(leaf, shape).ravel()[rows], list(given.values()))
+    )
+    design = jax.device_put(jax.tree.map(lambda leaf: np.asarray(leaf)[:count].reshape(shape), design))
+    _refuse_impossible(design)
+    return design
 
 
 def as_whole(value: ArrayLike, name: str, low: float = -np.inf) -> Array:
@@ -86,7 +94,7 @@ def as_whole(value: ArrayLike, name: str, low: float = -np.inf) -> Array:
 
 
 def repeat_period(repeat_cycle: Array, cycle_length: Array, mlst_drift: Array) -> Array:
-    """The nodal period [s]. Conventions 7.1.8 prints the first-order form, which ESA's library does not use."""
+    """The nodal period [s]. ESA's library does not use the first-order form of conventions 7.1.8."""
     return DAY * repeat_cycle / cycle_length / (1 - mlst_drift / DAY)
 
 
@@ -139,10 +147,9 @@ def _design(
         (~(a * (1 - abs(mean.ey)) > RADIUS + _LOWEST_ALTITUDE), Status.DECAYED),
         (abs(cos_i) > 1, Status.OUT_OF_RANGE),
     )
-    period, perigee = repeat_period(days, orbits, found_drift), jnp.where(mean.ey < 0, 270.0, 90.0)
-    return OrbitDesign(
-        days, orbits, found_drift, period, a, abs(mean.ey), jnp.degrees(mean.inclination), perigee, status
-    )
+    period, perigee = repeat_period(days, orbits, found_drift), jnp.where(mean.ey < 0, 270, 90).astype(float)
+    solved = found_drift, period, a, abs(mean.ey), jnp.degrees(mean.inclination), perigee
+    return OrbitDesign(days, orbits, *fill_failed(status, solved), status)
 
 
 def _refuse_impossible(design: OrbitDesign) -> None:

@@ -8,12 +8,16 @@ import math
 
 import jax.numpy as jnp
 from jax import Array
+from jax.typing import ArrayLike
 
 from cfijax.numerics._constants import DAY
 from cfijax.numerics._trig import sincos
 from cfijax.numerics._vectors import components, vector
 from cfijax.orbit import _liu_alford as theory
 from cfijax.orbit._liu_alford import Circular
+
+Motion = tuple[Array, Array]
+"""A position [m] and a velocity [m/s]."""
 
 # The rate [rad/s] of the sidereal angle (conventions 5.3.7).
 SIDEREAL_RATE = math.radians(360.9856473662860) / DAY
@@ -30,20 +34,23 @@ def mean_from_earth_fixed(position: Array, velocity: Array) -> Circular:
     return theory.mean_from_cartesian(position, velocity + spin_velocity(position))
 
 
-def earth_fixed_from_mean(mean: Circular, seconds: Array) -> tuple[Array, Array]:
+def earth_fixed_from_mean(mean: Circular, seconds: Array) -> Motion:
     """The Earth-fixed position [m] and velocity [m/s], this long after the elements' epoch."""
     later = theory.advanced(mean, seconds)
     position, velocity = theory.cartesian_from_mean(later._replace(node=later.node - SIDEREAL_RATE * seconds))
     return position, velocity - spin_velocity(position)
 
 
-def blended(ends: Circular, seconds: Array) -> tuple[Array, Array]:
-    """The motion between two sets of elements `(2, T)`, at `seconds (2, T)` from the epoch of each.
-
-    As in ESA's double propagation, the forward result gives way to the backward one by a squared sine.
-    """
+def blended(ends: Circular, seconds: Array) -> Motion:
+    """The motion between two sets of elements `(2, T)`, at `seconds (2, T)` from the epoch of each."""
     (r, r_back), (v, v_back) = earth_fixed_from_mean(ends, seconds)
     interval = jnp.where(seconds[0] == seconds[1], 1.0, seconds[0] - seconds[1])
-    sine, cosine = sincos(math.pi * jnp.clip(seconds[0] / interval, 0.0, 1.0))
+    return blend((r, v), (r_back, v_back), seconds[0] / interval, interval)
+
+
+def blend(forward: Motion, backward: Motion, fraction: ArrayLike, interval: ArrayLike) -> Motion:
+    """ESA's double propagation: over an `interval` [s], forward gives way to backward by a squared sine."""
+    (r, v), (r_back, v_back) = forward, backward
+    sine, cosine = sincos(math.pi * jnp.clip(fraction, 0.0, 1.0))
     weight, weight_rate = (1 - cosine[..., None]) / 2, (math.pi / 2 * sine / interval)[..., None]
     return r + weight * (r_back - r), v + weight * (v_back - v) + weight_rate * (r_back - r)

@@ -27,7 +27,7 @@ class InterpolatedOrbit(Orbit):
 
     The last leading axis of `states` is time. An interval longer than `longest_step` [s] is a gap: it is
     reported, never bridged. The default is 2.5 times the median interval, so one state may be missing, and
-    at most an eighth of a revolution. Fewer than eight states in a row are interpolated with their velocities.
+    at most an eighth of a revolution. A run of fewer than eight states also uses their velocities.
 
     `absolute_orbits` gives the number of each state's orbit. `sources` tells apart the states of different
     solutions, which are then interpolated separately, except in the step from one to the next.
@@ -112,7 +112,7 @@ class InterpolatedOrbit(Orbit):
 
 
 def as_series(states: State, earth: Earth | None) -> tuple[State, Array]:
-    """States whose last leading axis is rising time, each with its own epoch, and the seconds between them."""
+    """States in rising time along their last axis, each with its own epoch, and the seconds between them."""
     if not as_instance(states, "states", State).shape or not states.shape[-1]:
         raise InputError("this orbit needs a series of states, with time on their last axis")
     states = states.broadcast()
@@ -146,7 +146,7 @@ def median_step(steps: Array) -> Array:
 
 
 def _runs(joined: Array) -> tuple[Array, Array]:
-    """For each state, the first and the last of the run that it belongs to, given which neighbours are joined."""
+    """For each state, the first and the last of its run, given which neighbours are joined."""
     index = jnp.arange(len(joined) + 1)
     first = lax.cummax(jnp.where(jnp.pad(joined, (1, 0)), 0, index))
     return first, lax.cummin(jnp.where(jnp.pad(joined, (0, 1)), len(index), index), reverse=True)

@@ -76,7 +76,7 @@ def secular_rates(mean: Circular) -> Rates:
     q, g = RADIUS / (a * h * h), 1 - 1.5 * s
     j2, j22, j3, j4 = n * J2 * q**2, n * J2**2 * q**4, n * J3 * q**3, n * J4 * q**4
 
-    # The perigee and the mean anomaly hold J3 / e and cos(2 perigee), which cancel in their sum as e vanishes.
+    # The perigee and the mean anomaly hold J3 / e and cos(2 perigee), which cancel in their sum at e = 0.
     pull = 3 / 8 * j3 * sin_i * (4 - 5 * s)
     twice = s * (3 / 32 * j22 * (14 - 15 * s) + 15 / 32 * j4 * (6 - 7 * s))
     turn = (
@@ -223,14 +223,14 @@ def cartesian_from_mean(mean: Circular) -> tuple[Array, Array]:
 
 
 def at_true_node(mean: Circular) -> Circular:
-    """These mean elements, with the latitude near zero at which the osculating orbit crosses the equator."""
+    """These mean elements, moved to where the osculating orbit crosses the equator northwards on the x axis."""
 
-    def step(latitude: Array) -> Array:
-        _, ex, ey, *_, there = osculating(mean._replace(latitude=latitude))
-        return latitude - there + mean_latitude_of_node(ex, ey)
+    def step(angles: tuple[Array, Array]) -> tuple[Array, Array]:
+        _, ex, ey, _, node, latitude = osculating(mean._replace(node=angles[0], latitude=angles[1]))
+        return angles[0] - node, angles[1] - latitude + mean_latitude_of_node(ex, ey)
 
     mean = Circular(*jnp.broadcast_arrays(*mean))
-    return mean._replace(latitude=fixed_point(step, jnp.zeros_like(mean.a), 5))
+    return Circular(*mean[:4], *fixed_point(step, (0 * mean.a, 0 * mean.a), 5))
 
 
 def mean_latitude_of_node(ex: Array, ey: Array) -> Array:

@@ -1,6 +1,7 @@
 """The mean Keplerian propagator in its simulation mode (conventions 6.4.1)."""
 
 import math
+from typing import TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -12,10 +13,12 @@ from cfijax.numerics._fixed_point import fixed_point
 from cfijax.numerics._status import Status, fill_failed, status_where
 from cfijax.numerics._trig import wrap, wrap_signed
 from cfijax.orbit import _liu_alford as theory
-from cfijax.orbit._elements import Keplerian, as_keplerian, keplerian_from_cartesian
+from cfijax.orbit._elements import Equinoctial, Keplerian, as_keplerian, keplerian_from_cartesian
 from cfijax.orbit._liu_alford import Circular, circular_from_keplerian, keplerian_from_circular
 from cfijax.orbit._orbit import Orbit
 from cfijax.time import Earth, Epoch
+
+Elements = TypeVar("Elements", Keplerian, Equinoctial)
 
 # An epoch this close [s] before a node counts as at it, so that a printed ANX time starts its own orbit.
 NODE_TOLERANCE = 1e-6
@@ -36,11 +39,8 @@ class MeanKeplerOrbit(Orbit):
     epoch: Epoch
 
     def __init__(self, elements: Keplerian, epoch: Epoch, *, earth: Earth | None = None) -> None:
-        elements = as_keplerian(as_instance(elements, "elements", Keplerian))
-        shapes = {name: value.shape for name, value in elements._asdict().items()}
-        shape = broadcast_shapes(**shapes, epoch=as_instance(epoch, "epoch", Epoch).shape)
-        elements = jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, shape), elements)
-        self._set(elements=elements, epoch=epoch.broadcast_to(shape), earth=earth)
+        elements, epoch = with_one_shape(as_keplerian(as_instance(elements, "elements", Keplerian)), epoch)
+        self._set(elements=elements, epoch=epoch, earth=earth)
 
     @staticmethod
     def from_state(state: State, *, earth: Earth | None = None) -> "MeanKeplerOrbit":
@@ -50,7 +50,7 @@ class MeanKeplerOrbit(Orbit):
         return MeanKeplerOrbit(elements, state.epoch, earth=earth)
 
     def at_node(self) -> "MeanKeplerOrbit":
-        """The same orbit, with its elements and epoch at the last true ascending node on the equator of date."""
+        """The same orbit, with its epoch at the last true ascending node on the equator of date."""
         elements, delay = _at_node(self.elements)
         return MeanKeplerOrbit(elements, self.epoch + delay, earth=self.earth)
 
@@ -85,6 +85,13 @@ def mean_from_osculating(elements: Keplerian) -> Keplerian:
     return _mean_from_osculating(as_keplerian(elements))
 
 
+def with_one_shape(elements: Elements, epoch: Epoch) -> tuple[Elements, Epoch]:
+    """Elements and their epoch, broadcast together."""
+    shapes = {name: value.shape for name, value in elements._asdict().items()}
+    shape = broadcast_shapes(**shapes, epoch=as_instance(epoch, "epoch", Epoch).shape)
+    return jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, shape), elements), epoch.broadcast_to(shape)
+
+
 def usable(elements: Keplerian) -> tuple[Circular, Array]:
     """The elements, or harmless ones where they describe no ellipse, and where they do."""
     valid = (elements.semi_major_axis > 0) & (abs(elements.eccentricity) < 1) & jnp.isfinite(sum(elements))
@@ -109,16 +116,17 @@ def seconds_to_node(mean: Circular, guess: Array) -> Array:
     return fixed_point(step, guess, 6)
 
 
-def seconds_to_last_node(mean: Circular) -> Array:
-    """The time [s], zero or negative, to the last true ascending node."""
+def guess_of_last_node(mean: Circular) -> Array:
+    """The time [s] to the last true ascending node, to within some seconds."""
     rate = theory.secular_rates(mean).latitude
     phase = wrap(phase_since_node(theory.osculating(mean)) + rate * NODE_TOLERANCE, math.tau)
-    return seconds_to_node(mean, -phase / rate)
+    return -phase / rate
 
 
 @jax.jit
 def _at_node(elements: Keplerian) -> tuple[Keplerian, Array]:
-    delay = seconds_to_last_node(circular_from_keplerian(elements))
+    mean = circular_from_keplerian(elements)
+    delay = seconds_to_node(mean, guess_of_last_node(mean))
     return _advanced(elements, delay), delay
 
 

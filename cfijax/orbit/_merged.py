@@ -10,11 +10,12 @@ from jax import Array
 
 from cfijax._errors import InputError
 from cfijax.frames import State
+from cfijax.numerics._checks import is_traced
 from cfijax.numerics._pytree import static
 from cfijax.numerics._status import Status, fill_failed, status_where
+from cfijax.orbit._counting import known_numbers
 from cfijax.orbit._interpolated import InterpolatedOrbit, median_step
 from cfijax.orbit._missions import mission_key
-from cfijax.orbit._nodes import known_numbers
 from cfijax.orbit._orbit import Orbit, as_single_orbit
 from cfijax.orbit._predicted import PredictedOrbit
 from cfijax.orbit._tle import TleOrbit
@@ -71,14 +72,14 @@ class MergedOrbit(Orbit):
 
 
 def merge_orbits(orbits: Sequence[Orbit], *, earth: Earth | None = None) -> Orbit:
-    """One orbit from several of one satellite, in any order of time. A later-listed one wins where it has data.
+    """One orbit from several of one satellite, in any order. A later-listed one wins where it has data.
 
-    Series of states of one kind are spliced into one series, so that files which follow each other leave no gap.
+    Series of states of one kind are spliced, so that files which follow each other leave no gap.
     """
     orbits = [as_single_orbit(orbit, "each of the orbits") for orbit in orbits]
     if not orbits:
         raise InputError("there are no orbits to merge")
-    mission, earth = _shared_mission(orbits), earth or next((one.earth for one in orbits if one.earth), None)
+    mission, earth = shared_mission(orbits), earth or next((one.earth for one in orbits if one.earth), None)
     parts: list[Orbit] = []
     for kind, group in itertools.groupby(orbits, _kind):
         alike = list(group)
@@ -89,10 +90,12 @@ def merge_orbits(orbits: Sequence[Orbit], *, earth: Earth | None = None) -> Orbi
 def mission_of(orbit: Orbit) -> str:
     """The name that an orbit has for its satellite, or an empty text."""
     sets = orbit.sets[-1] if isinstance(orbit, TleHistory) else orbit
-    return sets.name if isinstance(sets, TleOrbit) else getattr(orbit, "mission", "")
+    if isinstance(sets, TleOrbit):
+        return "" if sets.shape or is_traced(sets._labels) else sets.name
+    return getattr(orbit, "mission", "")
 
 
-def _shared_mission(orbits: list[Orbit]) -> str:
+def shared_mission(orbits: list[Orbit]) -> str:
     names = {mission_key(name): name for name in map(mission_of, orbits) if name}
     if len(names) > 1:
         raise InputError(f"orbits of different missions cannot be merged: {' and '.join(names.values())}")
@@ -131,7 +134,7 @@ def _sources(orbit: InterpolatedOrbit) -> np.ndarray:
 
 
 def _covered(times: np.ndarray, others: np.ndarray, longest_step: float) -> np.ndarray:
-    """Which times lie among the others, outside their gaps, or so close to one that a polynomial would swing."""
+    """Which times lie among the others, outside their gaps, or too close to one for a polynomial."""
     after = np.searchsorted(others, times)
     left, right = others[np.maximum(after - 1, 0)], others[np.minimum(after, len(others) - 1)]
     steps = [median_step(np.diff(one)) for one in (times, others) if len(one) > 1]

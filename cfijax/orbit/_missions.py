@@ -63,7 +63,7 @@ class Mission(NamedTuple):
     loose: Limits
 
     def check(self, state: State, *, earth: Earth | None = None) -> None:
-        """Raise a `RangeError` for states outside the loose limits, and warn of those outside the tight ones."""
+        """Raise a `RangeError` for states outside the loose limits, and warn outside the tight ones."""
         state = as_instance(state, "state", State).to("TOD", earth=earth)
         check_limits(
             keplerian_from_cartesian(state.position, state.velocity), self.name, self.tight, self.loose

@@ -1,100 +1,150 @@
-"""The search for the ascending nodes of any orbit, on the Earth-fixed equator (conventions 7.1.6)."""
+"""The search for the ascending nodes of any orbit, on the Earth-fixed equator (conventions 7.1.6).
 
+The search is cut into small programs. Outside `jit` they run in turn, so the orbit is compiled only once.
+"""
+
+import functools
 import math
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from cfijax.frames import State
+from cfijax.numerics._checks import is_traced
 from cfijax.numerics._constants import EARTH_MU
 from cfijax.numerics._status import Status, fill_failed, status_where
 from cfijax.numerics._trig import arctan2, wrap, wrap_signed
-from cfijax.numerics._vectors import cross, dot, unit
+from cfijax.numerics._vectors import cross, dot, norm, unit, vector
 from cfijax.orbit._earth_fixed import earth_fixed_from_mean, mean_from_earth_fixed, spin_velocity
-from cfijax.orbit._elements import keplerian_from_cartesian
-from cfijax.orbit._liu_alford import circular_from_keplerian
-from cfijax.orbit._mean_kepler import NODE_TOLERANCE, phase_since_node, seconds_to_node
+from cfijax.orbit._elements import _in_plane
+from cfijax.orbit._liu_alford import mean_latitude_of_node
+from cfijax.orbit._mean_kepler import NODE_TOLERANCE, seconds_to_node
 from cfijax.orbit._orbit import Orbit
 from cfijax.orbit._revolution import Revolution
-from cfijax.orbit._tle import TleOrbit
-from cfijax.orbit._tle_history import TleHistory
-from cfijax.orbit._tle_labels import LABELS
 from cfijax.time import Earth, Epoch
+
+Carry = TypeVar("Carry")
 
 _STEPS = 7
 # A state this close [s] to a node is carried to it along its velocity.
 _CLOSE = 1e-3
 # An orbit whose pole is this close [rad] to the Earth's has no node to speak of.
 _EQUATORIAL = 1e-5
-# Most element sets are dated at a node, give or take less than this [s], and count the revolution that it starts.
-_TLE_LEAD = 5.0
 _STAND_IN = np.array([7e6, 0.0, 0.0]), np.array([0.0, 0.0, 7.5e3])
 
 
-def revolution_around(orbit: Orbit, epoch: Epoch, earth: Earth) -> Revolution:
-    """The revolution of one orbit in which each epoch `(T,)` lies, with its number if the orbit knows any."""
-    known = known_numbers(orbit)
-    if known is None:
-        return _between_nodes(orbit, epoch, earth)
-    epochs, numbers = known
-    index = _nearest(epochs - epochs[0], epoch - epochs[0])
-    both = _between_nodes(orbit, jax.tree.map(lambda *pair: jnp.stack(pair), epoch, epochs[index]), earth)
-    here, there = (jax.tree.map(lambda leaf, row=row: leaf[row], both) for row in (0, 1))
-    # Averaging the two frequencies allows for a steady decay in between.
-    turns = jnp.round((here.anx - there.anx) * (1 / here.period + 1 / there.period) / 2)
-    return here._replace(number=jnp.where(there.status == Status.OK, numbers[index] + turns, jnp.nan))
+class _Search(NamedTuple):
+    """Seconds from each epoch to the latest state that the orbit covered, and to the node as seen from there."""
+
+    base: Array
+    node: Array
+    status: Array
 
 
-def known_numbers(orbit: Orbit) -> tuple[Epoch, Array] | None:
-    """Epochs at which the absolute orbit is known, and those numbers. Element sets have them as labels."""
-    sets = orbit.sets if isinstance(orbit, TleHistory) else orbit
-    if not isinstance(sets, TleOrbit):
-        return orbit._known_numbers()
-    numbers = sets._labels[..., list(LABELS).index("revolution")].reshape(-1)
-    return sets.epoch.reshape(-1) + _TLE_LEAD, jnp.unwrap(numbers.astype(float), period=1e5)
+class _Node(NamedTuple):
+    """Seconds from a state to a node, and the Earth-fixed motion there."""
+
+    delay: Array
+    position: Array
+    velocity: Array
 
 
-def epoch_near_number(orbit: Orbit, number: Array) -> Epoch:
-    """The epoch, of those whose number an orbit knows, that is nearest to each of these orbits."""
-    epochs, numbers = known_numbers(orbit) or ()
-    return epochs[_nearest(lax.cummax(numbers), number)]
+def between_nodes(orbit: Orbit, epoch: Epoch, earth: Earth) -> Revolution:
+    """The revolution of one orbit in which each epoch lies, without its number."""
+    pairs = lax.stop_gradient(epoch)[..., None].broadcast_to((*epoch.shape, 2))
+    still, ends = lax.stop_gradient((orbit, earth)), lax.stop_gradient(orbit.span)
+
+    def step(index: Array, carry: tuple[_Search, Epoch]) -> tuple[_Search, Epoch]:
+        return _jump(carry[0], _earth_fixed(still[0], carry[1], still[1]), pairs, ends, index == 0)
+
+    zero = np.zeros(pairs.shape)
+    search, _ = repeated(step, _STEPS, (_Search(zero, zero, zero.astype(np.int32)), pairs))
+    state = _earth_fixed(orbit, pairs + search.base, earth)
+    node, far = _landed(state, search)
+    if ends is not None and (is_traced(far) or np.any(far)):
+        node = _extrapolated(state, search, node, far)
+    return _revolution(state.epoch, node, far, search.status, ends is not None)
 
 
-def clipped(epoch: Epoch, orbit: Orbit) -> Epoch:
-    """The epochs, moved into the span of the orbit."""
-    if orbit.span is None:
-        return epoch
-    first, last = orbit.span
-    return epoch + jnp.clip(0.0, first - epoch, last - epoch)
+def repeated(step: Callable[[Array, Carry], Carry], count: int, carry: Carry) -> Carry:
+    """`lax.fori_loop` under a trace. Outside, a plain loop, which reuses the programs that `step` calls."""
+    if is_traced(carry, jnp.zeros(())):
+        return lax.fori_loop(0, count, step, carry)
+    return functools.reduce(lambda carry, index: step(index, carry), np.arange(count), carry)
 
 
-def _nearest(rising: Array, values: Array) -> Array:
-    return (
-        jnp.searchsorted((rising[1:] + rising[:-1]) / 2, values)
-        if len(rising) > 1
-        else jnp.zeros(values.shape, int)
+def clipped(epoch: Epoch, span: tuple[Epoch, Epoch] | None) -> Epoch:
+    """The epochs, moved into a span."""
+    return epoch if span is None else epoch + jnp.clip(0.0, span[0] - epoch, span[1] - epoch)
+
+
+def _earth_fixed(orbit: Orbit, epoch: Epoch, earth: Earth) -> State:
+    return orbit._states(epoch, orbit.earth or earth).to("EF", earth=earth)
+
+
+@jax.jit
+def _jump(
+    search: _Search, state: State, epoch: Epoch, span: tuple[Epoch, Epoch] | None, first: Array
+) -> tuple[_Search, Epoch]:
+    """A step to the node of the osculating ellipse, which converges at any eccentricity, and where to look next.
+
+    The first step goes to the last node and to the next; the others go to the nearest.
+    """
+    position, velocity, status = _usable(state)
+    velocity += spin_velocity(position)
+    pole = unit(cross(position, velocity))
+    axis = unit(vector(-pole[..., 1], pole[..., 0], 0.0))
+    a, ex, ey, latitude = _in_plane(position, velocity, jnp.asarray(EARTH_MU), axis, cross(pole, axis))
+    rate, phase, trial = (
+        jnp.sqrt(EARTH_MU / a**3),
+        latitude - mean_latitude_of_node(ex, ey),
+        state.epoch - epoch,
+    )
+    around = math.tau * np.arange(2) - wrap(phase + rate * NODE_TOLERANCE, math.tau) + rate * NODE_TOLERANCE
+    nearest = -wrap_signed(phase + rate * (search.node - trial), math.tau)
+    node = search.node + jnp.where(status == Status.OK, jnp.where(first, around, nearest) / rate, 0.0)
+    base = jnp.where(status == Status.OK, trial, search.base)
+    return _Search(base, node, jnp.where(first, status, search.status)), clipped(epoch + node, span)
+
+
+@jax.jit
+def _landed(state: State, search: _Search) -> tuple[_Node, Array]:
+    """The last Newton step, which carries the derivatives of the implicit function, and where it is too long."""
+    position, velocity, _ = _usable(state)
+    far = abs(search.node - search.base) > _CLOSE
+    delay = -position[..., 2] / jnp.where(far | (velocity[..., 2] == 0), 1.0, velocity[..., 2])
+    spin = spin_velocity(spin_velocity(position) + 2 * velocity)
+    gravity = -EARTH_MU * position / norm(position)[..., None] ** 3
+    return _Node(
+        delay, position + delay[..., None] * velocity, velocity + delay[..., None] * (gravity - spin)
+    ), far
+
+
+@jax.jit
+def _extrapolated(state: State, search: _Search, node: _Node, far: Array) -> _Node:
+    mean = mean_from_earth_fixed(*_usable(state)[:2])
+    delay = seconds_to_node(mean, search.node - search.base)
+    position, velocity = earth_fixed_from_mean(mean, delay)
+    return _Node(
+        jnp.where(far, delay, node.delay),
+        jnp.where(far[..., None], position, node.position),
+        jnp.where(far[..., None], velocity, node.velocity),
     )
 
 
-def _between_nodes(orbit: Orbit, epoch: Epoch, earth: Earth) -> Revolution:
-    epoch = epoch[..., None].broadcast_to((*epoch.shape, 2))
-    base, delay, status = _approach(*lax.stop_gradient((orbit, epoch, earth)))
-    base, delay = lax.stop_gradient(epoch) + base, delay - base
-    position, velocity, _ = _motion(orbit, base, earth)
-    far = abs(delay) > _CLOSE
-    # This last Newton step carries the derivatives of the implicit function.
-    step = -position[..., 2] / jnp.where(far | (velocity[..., 2] == 0), 1.0, velocity[..., 2])
-    node = position + step[..., None] * velocity
-    if orbit.span is None:
-        status = status_where((status != Status.OK, status), (far, Status.NOT_CONVERGED))
-    else:
-        mean = mean_from_earth_fixed(position, velocity)
-        beyond = seconds_to_node(mean, delay)
-        step = jnp.where(far, beyond, step)
-        node = jnp.where(far[..., None], earth_fixed_from_mean(mean, beyond)[0], node)
-    times, longitudes = base + step, jnp.degrees(arctan2(node[..., 1], node[..., 0]))
-    status = status.max(axis=-1)
+@jax.jit
+def _revolution(base: Epoch, node: _Node, far: Array, status: Array, extrapolates: Array) -> Revolution:
+    lost = far & jnp.logical_not(extrapolates)
+    status = status_where((status != Status.OK, status), (lost, Status.NOT_CONVERGED)).max(axis=-1)
+    delay, position, velocity = node
+    times, longitudes = (
+        base + fill_failed(status, delay, 0.0),
+        jnp.degrees(arctan2(position[..., 1], position[..., 0])),
+    )
     return Revolution(
         number=jnp.full(status.shape, jnp.nan),
         anx=times[..., 0],
@@ -103,46 +153,20 @@ def _between_nodes(orbit: Orbit, epoch: Epoch, earth: Earth) -> Revolution:
         advance=wrap(longitudes[..., 0] - longitudes[..., 1], 360.0),
         extrapolated=far,
         status=status,
+        motion=(
+            fill_failed(status, position[..., 0, :], _STAND_IN[0]),
+            fill_failed(status, velocity[..., 0, :], _STAND_IN[1]),
+        ),
     )
 
 
-def _approach(orbit: Orbit, epoch: Epoch, earth: Earth) -> tuple[Array, Array, Array]:
-    """Seconds from the epochs `(..., 2)` to the covered states nearest their last and next nodes, and to those.
-
-    Each step jumps to the node of the osculating ellipse, which converges at any eccentricity.
-    """
-
-    def step(index: Array, carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        base, delay, status = carry
-        trial = jnp.where(index == 0, 0.0, clipped(epoch + delay, orbit) - epoch)
-        position, velocity, outcome = _motion(orbit, epoch + trial, earth)
-        osculating = circular_from_keplerian(
-            keplerian_from_cartesian(position, velocity + spin_velocity(position))
-        )
-        rate, phase = jnp.sqrt(EARTH_MU / osculating.a**3), phase_since_node(osculating)
-        first = (
-            np.array([0.0, math.tau]) - wrap(phase + rate * NODE_TOLERANCE, math.tau) + rate * NODE_TOLERANCE
-        )
-        jump = jnp.where(index == 0, first, -wrap_signed(phase + rate * (delay - trial), math.tau)) / rate
-        covered = outcome == Status.OK
-        return (
-            jnp.where(covered, trial, base),
-            jnp.where(covered, delay + jump, delay),
-            jnp.where(index == 0, outcome, status),
-        )
-
-    zero = jnp.zeros(epoch.shape)
-    return lax.fori_loop(0, _STEPS, step, (zero, zero, zero.astype(jnp.int32)))
-
-
-def _motion(orbit: Orbit, epoch: Epoch, earth: Earth) -> tuple[Array, Array, Array]:
-    """Earth-fixed position, velocity and status, with a harmless stand-in wherever there is no node to find."""
-    state = orbit.state(epoch, earth=earth)
+def _usable(state: State) -> tuple[Array, Array, Array]:
+    """Position, velocity and status, with a harmless stand-in wherever there is no node to find."""
     r, v = lax.stop_gradient((state.position, state.velocity + spin_velocity(state.position)))
     pole = unit(cross(r, v))
     status = status_where(
         (state.status != Status.OK, state.status),
-        (dot(v, v) ** 2 * dot(r, r) >= 4 * EARTH_MU**2, Status.INVALID_ELEMENTS),
+        (dot(v, v) * norm(r) >= 2 * EARTH_MU, Status.INVALID_ELEMENTS),
         (pole[..., 0] ** 2 + pole[..., 1] ** 2 < _EQUATORIAL**2, Status.DEGENERATE),
     )
     return (

@@ -1,27 +1,25 @@
 """Ascending node times and orbit numbers of any orbit (conventions 7.1.6 and 7.1.12)."""
 
-import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 from jax.typing import ArrayLike
 
 from cfijax._errors import InputError, RangeError, warn
-from cfijax.numerics._checks import as_finite, as_instance, broadcast_shapes, is_traced
-from cfijax.numerics._status import Status, fill_failed, status_where
+from cfijax.numerics._checks import array_module, as_finite, as_instance, broadcast_shapes, is_traced
+from cfijax.numerics._status import Status, fill_failed
+from cfijax.orbit._counting import known_numbers, revolution_around, revolution_with_number
 from cfijax.orbit._design import as_whole
-from cfijax.orbit._nodes import clipped, epoch_near_number, known_numbers, revolution_around
+from cfijax.orbit._merged import mission_of
 from cfijax.orbit._orbit import Orbit, as_single_orbit
 from cfijax.orbit._revolution import Revolution
 from cfijax.orbit._scenario import ScenarioOrbit
 from cfijax.time import Earth, Epoch
 from cfijax.time._earth import as_earth
-
-_JUMPS = 3
 
 
 class OrbitTime(NamedTuple):
@@ -63,6 +61,11 @@ class NumberedOrbit(Orbit):
     def _locate(self, epoch: Epoch, earth: Earth) -> tuple[Array, Array, Array]:
         return self.orbit._locate(epoch, self.orbit.earth or earth)
 
+    @property
+    def mission(self) -> str:
+        """The name that the orbit has for its satellite, or an empty text."""
+        return mission_of(self.orbit)
+
     def _known_numbers(self) -> tuple[Epoch, Array]:
         return self.epoch[None], self.absolute_orbit[None]
 
@@ -100,18 +103,16 @@ def epoch_from_orbit_time(
 
 def has_numbers(orbit: Orbit) -> bool:
     """Whether the orbit knows its absolute orbit numbers."""
-    return known_numbers(orbit) is not None
+    return jax.eval_shape(known_numbers, orbit) is not None
 
 
 def revolution_at(orbit: Orbit, epoch: Epoch, earth: Earth | None) -> Revolution:
-    """The revolutions of all orbits at all epochs. Outside `jit`, an epoch that is not covered is an error."""
+    """The revolutions of all orbits at all epochs. Outside `jit`, an uncovered epoch is an error."""
     orbit, epoch = as_instance(orbit, "orbit", Orbit), as_instance(epoch, "epoch", Epoch)
     earth = as_earth(earth or orbit.earth)
-    flat = _for_each(_around, orbit, epoch.reshape(-1), earth)
+    flat = _for_each(revolution_around, orbit, epoch.reshape(-1), earth)
     revolution = _reshaped(flat, orbit.shape, epoch.shape)
     if not is_traced(revolution):
-        if orbit._frame not in ("EF", "PEF"):
-            earth._warn_beyond_tables(epoch.days)
         if np.isin(revolution.status, [Status.OUT_OF_RANGE, Status.GAP]).any():
             orbit.state(epoch, orbit._frame, earth=earth)
         _refuse_failure(revolution, orbit)
@@ -119,10 +120,12 @@ def revolution_at(orbit: Orbit, epoch: Epoch, earth: Earth | None) -> Revolution
 
 
 def revolution_numbered(orbit: Orbit, absolute_orbit: ArrayLike, earth: Earth | None) -> Revolution:
-    """The revolutions that have these numbers. Outside `jit`, one that is not covered at all is an error."""
+    """The revolutions with these numbers. Outside `jit`, one that is not covered at all is an error."""
     orbit, number = _as_numbered(orbit), as_whole(absolute_orbit, "absolute_orbit")
     earth = as_earth(earth or orbit.earth)
-    revolution = _reshaped(_for_each(_numbered, orbit, number.reshape(-1), earth), orbit.shape, number.shape)
+    revolution = _reshaped(
+        _for_each(revolution_with_number, orbit, number.reshape(-1), earth), orbit.shape, number.shape
+    )
     if not is_traced(revolution):
         missing = np.isin(revolution.status, [Status.OUT_OF_RANGE, Status.GAP])
         if missing.any():
@@ -147,7 +150,7 @@ def warn_of_extrapolation(revolution: Revolution, nodes: int) -> None:
 def _as_numbered(orbit: Orbit) -> Orbit:
     if not has_numbers(as_instance(orbit, "orbit", Orbit)):
         raise InputError(
-            "this orbit does not know its orbit numbers: give it one with NumberedOrbit(orbit, epoch, absolute_orbit)"
+            "this orbit does not know its orbit numbers: wrap it as NumberedOrbit(orbit, epoch, number)"
         )
     return orbit
 
@@ -176,49 +179,7 @@ def _for_each(function: Callable[..., Revolution], orbits: Orbit, argument: Any,
 
 
 def _reshaped(revolution: Revolution, orbits: tuple[int, ...], shape: tuple[int, ...]) -> Revolution:
-    return jax.tree.map(lambda leaf: leaf.reshape(orbits + shape + leaf.shape[len(orbits) + 1 :]), revolution)
-
-
-@jax.jit
-def _around(orbit: Orbit, epoch: Epoch, earth: Earth) -> Revolution:
-    if not isinstance(orbit, ScenarioOrbit):
-        return revolution_around(orbit, epoch, earth)
-    change, count, _, status = orbit._place(epoch)
-    return orbit._revolution(change, count, status)
-
-
-def _numbered(orbit: Orbit, number: Array, earth: Earth) -> Revolution:
-    if isinstance(orbit, ScenarioOrbit):
-        return _numbered_in_scenario(orbit, number)
-
-    def jump(_: int, epoch: Epoch) -> Epoch:
-        return _towards(orbit, _around(orbit, epoch, earth), number, epoch)
-
-    epoch = jax.jit(epoch_near_number)(orbit, number)
-    if is_traced(orbit, number, earth):
-        epoch = lax.fori_loop(0, _JUMPS, jump, lax.stop_gradient(epoch))
-    else:
-        # Outside jit, this reuses the program that finds a revolution at an epoch.
-        epoch = functools.reduce(lambda epoch, index: jump(index, epoch), range(_JUMPS), epoch)
-    return _checked_number(_around(orbit, epoch, earth), number)
-
-
-@jax.jit
-def _numbered_in_scenario(orbit: ScenarioOrbit, number: Array) -> Revolution:
-    change, count = orbit._place_numbered(number)
-    status = status_where((~(count >= 0), Status.OUT_OF_RANGE))
-    return orbit._revolution(change, fill_failed(status, count, 0.0), status)
-
-
-@jax.jit
-def _towards(orbit: Orbit, found: Revolution, number: Array, epoch: Epoch) -> Epoch:
-    """The middle of the wanted revolution, as far as the one that was found can tell."""
-    moves = (found.status == Status.OK) & (abs(found.number - number) > 0)
-    delay = found.anx - epoch + (number - found.number + 0.5) * found.period
-    return lax.stop_gradient(clipped(epoch + jnp.where(moves, delay, 0.0), orbit))
-
-
-@jax.jit
-def _checked_number(found: Revolution, number: Array) -> Revolution:
-    failures = (found.status != Status.OK, found.status), (found.number != number, Status.OUT_OF_RANGE)
-    return found._replace(status=status_where(*failures))
+    xp = array_module(revolution)
+    return jax.tree.map(
+        lambda leaf: xp.asarray(leaf).reshape(orbits + shape + leaf.shape[len(orbits) + 1 :]), revolution
+    )

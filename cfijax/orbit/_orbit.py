@@ -40,14 +40,18 @@ class Orbit(Pytree, abc.ABC):
         """The first and the last epoch that the orbit covers, or None if it has no ends."""
         return None
 
-    def state(self, epoch: Epoch, frame: str = "EF", *, earth: Earth | None = None) -> State:
+    def state(
+        self, epoch: Epoch, frame: str = "EF", *, acceleration: bool = False, earth: Earth | None = None
+    ) -> State:
         """The states at `epoch`, in `frame`. N orbits at T epochs give vectors of shape `(N, T, 3)`.
 
         `earth` defaults to the orbit's own, or else to `Earth.iers()`. An epoch that the orbit does not
-        cover is an error, or under `jit` a status.
+        cover is an error, or under `jit` a status. With `acceleration`, the states also carry the rate of
+        their velocity.
         """
         frame, earth = as_frame(frame), as_earth(earth or self.earth)
-        state = self._states(as_instance(epoch, "epoch", Epoch), self.earth or earth)
+        states = _accelerated if acceleration else type(self)._states
+        state = states(self, as_instance(epoch, "epoch", Epoch), self.earth or earth)
         if not is_traced(state) and self.span is not None:
             self._refuse_uncovered(state, earth)
         return state.to(frame, earth=earth)
@@ -65,7 +69,7 @@ class Orbit(Pytree, abc.ABC):
         """
 
     def _known_numbers(self) -> tuple[Epoch, Array] | None:
-        """Rising epochs `(K,)`, none close to a node, and the absolute orbit at each; None if it is unknown."""
+        """Rising epochs `(K,)`, none just before a node, and the absolute orbit at each, if it is known."""
         return None
 
     def _states(self, epoch: Epoch, earth: Earth) -> State:
@@ -78,9 +82,8 @@ class Orbit(Pytree, abc.ABC):
             index = tuple(np.argwhere(uncovered)[0])
             first, last = (end.iso(earth=earth) for end in self[index[: len(self.shape)]].span or ())
             where = "in a gap of" if state.status[index] == Status.GAP else "outside"
-            raise RangeError(
-                f"{state[index].epoch.iso(earth=earth)} is {where} the orbit, which covers {first} to {last} UTC"
-            )
+            when = state[index].epoch.iso(earth=earth)
+            raise RangeError(f"{when} is {where} the orbit, which covers {first} to {last} UTC")
 
     def _with_earth(self, earth: Earth | None) -> Self:
         orbit = copy.copy(self)
@@ -113,6 +116,12 @@ def as_single_orbit(orbit: Orbit, name: str = "orbit") -> Orbit:
     if as_instance(orbit, name, Orbit).shape:
         raise InputError(f"{name} is an array of shape {orbit.shape}: pick one orbit, or use jax.vmap")
     return orbit
+
+
+@jax.jit
+def _accelerated(orbits: Orbit, epoch: Epoch, earth: Earth) -> State:
+    state, rate = jax.jvp(lambda delay: orbits._states(epoch + delay, earth), (0.0,), (1.0,))
+    return state.replace(acceleration=fill_failed(state.status, rate.velocity))
 
 
 @jax.jit

@@ -4,30 +4,32 @@ import math
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from cfijax._errors import RangeError
 from cfijax.frames import State
-from cfijax.numerics._checks import as_positive
+from cfijax.numerics._checks import array_module, as_positive, is_traced
 from cfijax.numerics._constants import EARTH_MU
 from cfijax.numerics._pytree import static
 from cfijax.numerics._status import Status, fill_failed, status_where
+from cfijax.numerics._vectors import dot, norm
 from cfijax.orbit._earth_fixed import blended, mean_from_earth_fixed, spin_velocity
-from cfijax.orbit._elements import keplerian_from_cartesian
 from cfijax.orbit._interpolated import as_column, as_series, median_step
 from cfijax.orbit._orbit import Orbit
 from cfijax.time import Earth, Epoch
 
 # A state at a node starts its orbit, although rounding may put it up to this long [s] before the node.
-_LEAD = 1.0
+LEAD = 1.0
 
 
 class PredictedOrbit(Orbit):
     """Mean Keplerian propagation between `states`, usually one at each node, from both sides.
 
-    The last leading axis of `states` is time. The orbit passes through every state, and reaches one revolution
-    beyond the first and the last. So it does into a gap, which is an interval longer than `longest_step` [s]:
-    by default 2.5 times the median interval. `absolute_orbits` gives the number of each state's orbit.
+    The last leading axis of `states` is time. The orbit passes through every state, and reaches one
+    revolution beyond the first and the last, and into a gap. That is an interval longer than `longest_step`
+    [s], by default 2.5 times the median interval. `absolute_orbits` gives the number of each state's orbit.
     """
 
     states: State
@@ -46,7 +48,12 @@ class PredictedOrbit(Orbit):
     ) -> None:
         states, steps = as_series(states, earth)
         states = states.to("EF", earth=earth)
-        keplerian_from_cartesian(states.position, states.velocity + spin_velocity(states.position))
+        if not is_traced(states):
+            unbound = ~np.isfinite(reach_of(states.position, states.velocity))
+            if unbound.any():
+                raise RangeError(
+                    f"the state at {states.epoch[unbound][0].iso(earth=earth)} is not on an ellipse"
+                )
         if longest_step is None:
             longest_step = 2.5 * median_step(steps) if steps.size else 1.0
         self._set(
@@ -63,10 +70,9 @@ class PredictedOrbit(Orbit):
 
     @property
     def span(self) -> tuple[Epoch, Epoch]:
-        first, last = self.states[..., 0], self.states[..., -1]
-        return first.epoch - _reach(first.position, first.velocity), last.epoch + _reach(
-            last.position, last.velocity
-        )
+        reach = reach_of(self.states.position, self.states.velocity)
+        reach = array_module(reach).asarray(reach)
+        return self.states.epoch[..., 0] - reach[..., 0], self.states.epoch[..., -1] + reach[..., -1]
 
     @property
     def _frame(self) -> str:
@@ -83,7 +89,7 @@ class PredictedOrbit(Orbit):
 
         position, velocity = self.states.position, self.states.velocity
         reached = joined | (
-            abs(wanted - times[nearest]) <= _reach(position[nearest], velocity[nearest]) + 1e-6
+            abs(wanted - times[nearest]) <= reach_of(position[nearest], velocity[nearest]) + 1e-6
         )
         status = status_where((~reached & (left == right), Status.OUT_OF_RANGE), (~reached, Status.GAP))
         if len(times) < ends.size:
@@ -93,11 +99,12 @@ class PredictedOrbit(Orbit):
         return *blended(mean, fill_failed(status[None], epoch - nodes[ends], 0.0)), status
 
     def _known_numbers(self) -> tuple[Epoch, Array] | None:
-        return None if self.absolute_orbits is None else (self.states.epoch + _LEAD, self.absolute_orbits)
+        return None if self.absolute_orbits is None else (self.states.epoch + LEAD, self.absolute_orbits)
 
 
 @jax.jit
-def _reach(position: Array, velocity: Array) -> Array:
+def reach_of(position: Array, velocity: Array) -> Array:
     """A little more than the nodal period [s]."""
-    a = keplerian_from_cartesian(position, velocity + spin_velocity(position)).semi_major_axis
+    velocity += spin_velocity(position)
+    a = 1 / (2 / norm(position) - dot(velocity, velocity) / EARTH_MU)
     return 1.01 * math.tau * jnp.sqrt(a**3 / EARTH_MU)

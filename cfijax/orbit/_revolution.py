@@ -14,7 +14,8 @@ class Revolution(NamedTuple):
     """From an ascending node to the next. Its values are harmless stand-ins where `status` is a failure.
 
     `number` is NaN if the orbit has none. `advance` [deg] is how far west of this node the next one lies.
-    `extrapolated` `(..., 2)` marks each of the two nodes that the orbit does not cover.
+    `extrapolated` `(..., 2)` marks each of the two nodes that the orbit does not cover. `motion` is the
+    Earth-fixed position and velocity at the first, if it was searched for.
     """
 
     number: Array
@@ -24,6 +25,7 @@ class Revolution(NamedTuple):
     advance: Array
     extrapolated: Array
     status: Array
+    motion: tuple[Array, Array] | None = None
 
 
 @jax.jit

@@ -1,8 +1,7 @@
 """The reference orbit of a scenario: a repeat cycle, or several in turn (conventions 6.2.1)."""
 
 import functools
-import math
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import jax
 import jax.numpy as jnp
@@ -12,20 +11,21 @@ from jax.typing import ArrayLike
 
 from cfijax._errors import InputError
 from cfijax.frames._graph import orientation
-from cfijax.numerics._checks import array_module, as_finite, as_instance, broadcast_shapes, is_traced
+from cfijax.numerics._checks import array_module, as_finite, as_instance, is_traced
 from cfijax.numerics._constants import DAY
 from cfijax.numerics._pytree import static
 from cfijax.numerics._status import Status, fill_failed, status_where
 from cfijax.numerics._trig import wrap, wrap_signed
 from cfijax.orbit import _liu_alford as theory
 from cfijax.orbit import _missions
-from cfijax.orbit._design import OrbitDesign, as_whole, design_orbit
+from cfijax.orbit._changes import OrbitChanges, as_changes, first_relative_orbit, ut1_as_utc
+from cfijax.orbit._design import OrbitDesign
 from cfijax.orbit._earth_fixed import blended
 from cfijax.orbit._elements import Keplerian
 from cfijax.orbit._liu_alford import Circular, keplerian_from_circular
-from cfijax.orbit._mean_kepler import NODE_TOLERANCE
+from cfijax.orbit._mean_kepler import NODE_TOLERANCE, osculating_from_mean
 from cfijax.orbit._orbit import Orbit
-from cfijax.orbit._revolution import Revolution, relative_from_longitude
+from cfijax.orbit._revolution import Revolution
 from cfijax.time import Correlation, Earth, Epoch
 from cfijax.time._earth import as_earth
 
@@ -35,30 +35,12 @@ _MLST_LAG = 1.272398
 LAST_DAY = 2921939.0
 
 
-class OrbitChanges(NamedTuple):
-    """The records of a scenario, each field with one value for each. `mlst` is in hours, its drift in s/day.
-
-    `epoch` only picks the day of the node: its time of day follows from `mlst` and `anx_longitude` [deg].
-    """
-
-    epoch: Epoch
-    absolute_orbit: Any
-    relative_orbit: Any
-    cycle: Any
-    phase: Any
-    repeat_cycle: Any
-    cycle_length: Any
-    anx_longitude: Any
-    mlst: Any
-    mlst_drift: Any
-
-
 class ScenarioOrbit(Orbit):
     """An orbit that keeps its repeat cycle for ever, or until the next of its `changes`.
 
-    Every node has the mean elements of its change's `design`, and the mean Keplerian theory leads from node to
-    node. A `mission` sets the eccentricity and is checked against its limits. The nodes keep time in UT1, by
-    `correlation`, or else by that of `earth`, or else with UT1 equal to UTC at each change, as ESA's files have it.
+    Every node has the mean elements of its change's `design`, and the mean Keplerian theory leads from one to
+    the next. A `mission` sets the eccentricity and its limits are checked. The nodes keep time in UT1: by
+    `correlation`, or else by that of `earth`, or else with UT1 equal to UTC, as ESA's files have it.
     """
 
     changes: OrbitChanges
@@ -75,29 +57,28 @@ class ScenarioOrbit(Orbit):
         mission: str = "",
         earth: Earth | None = None,
     ) -> None:
-        changes, nominal = _as_changes(changes), _missions.mission(mission) if mission else None
-        if design is None:
-            cycles = changes.repeat_cycle, changes.cycle_length
-            design = design_orbit(
-                *cycles, mlst_drift=changes.mlst_drift, eccentricity=nominal and nominal.eccentricity
-            )  # type: ignore[arg-type]
-        design = jax.tree.map(lambda leaf: jnp.broadcast_to(leaf, changes.epoch.shape).astype(float), design)
-        correlation = correlation or as_earth(earth).correlation or _ut1_as_utc(changes.epoch)
+        changes, nominal = as_changes(changes), _missions.mission(mission) if mission else None
+        design = design or changes.design(nominal.eccentricity if nominal else None)
+        xp = array_module(design)
         self._set(
             changes=changes,
-            design=design,
-            correlation=correlation,
+            design=jax.tree.map(lambda leaf: xp.full(changes.epoch.shape, leaf, float), design),
+            correlation=correlation or as_earth(earth).correlation or ut1_as_utc(changes.epoch),
             mission=nominal.name if nominal else "",
             earth=earth,
         )
         if not is_traced(self):
-            starts = self.anx_of_changes
-            if (np.asarray(starts[1:] - starts[:-1]) <= 0).any():
+            starts = self._starts()
+            if (np.diff(starts - starts[0]) <= 0).any():
                 raise InputError("the ANX times of the orbit changes must rise")
             if nominal:
-                _missions.check_limits(
-                    _osculating_at_nodes(self.design), nominal.name, nominal.tight, nominal.loose
-                )
+                _check_at_nodes(self.design, nominal)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed. New `changes` or a new `mission` are designed anew."""
+        return super().replace(
+            **({"design": None} if changes.keys() & {"changes", "mission"} else {}) | changes
+        )
 
     @staticmethod
     def from_design(
@@ -110,14 +91,12 @@ class ScenarioOrbit(Orbit):
         mission: str = "",
         earth: Earth | None = None,
     ) -> "ScenarioOrbit":
-        """The scenario that starts at the first node after `start` with this `mlst` [h] and longitude [deg]."""
-        if (
-            np.shape(as_instance(design, "design", OrbitDesign).status)
-            or as_instance(start, "start", Epoch).shape
-        ):
+        """The scenario from the first node after `start` that has this `mlst` [h] and longitude [deg]."""
+        design, start = as_instance(design, "design", OrbitDesign), as_instance(start, "start", Epoch)
+        if np.shape(design.status) or start.shape:
             raise InputError("a scenario starts from one design and one epoch, not from arrays")
         longitude = wrap(as_finite(anx_longitude, "anx_longitude"), 360.0)
-        relative = _first_relative_orbit(longitude, design)
+        relative = first_relative_orbit(longitude, design)
         cycles = design.repeat_cycle, design.cycle_length
         changes = OrbitChanges(
             start + DAY / 2, absolute_orbit, relative, 1, 1, *cycles, longitude, mlst, design.mlst_drift
@@ -135,7 +114,7 @@ class ScenarioOrbit(Orbit):
     @property
     def anx_of_changes(self) -> Epoch:
         """The ANX time of each change."""
-        return _anx_of_changes(self)
+        return self._from_ut1(self._starts())
 
     def mean_elements(self, epoch: Epoch) -> Keplerian:
         """The mean elements in TOD, carried on from the last node. They are NaN outside the scenario."""
@@ -175,16 +154,13 @@ class ScenarioOrbit(Orbit):
         return change, number - self.changes.absolute_orbit[change]
 
     def _revolution(self, change: Array, count: Array, status: Array) -> Revolution:
-        period, advance = (
-            self.design.nodal_period[change],
-            360 * (self.changes.repeat_cycle / self.changes.cycle_length)[change],
-        )
+        period = self.design.nodal_period[change]
         return Revolution(
             number=self.changes.absolute_orbit[change] + count,
             anx=self._from_ut1(self._starts()[change] + count * period),
             period=period,
             longitude=wrap_signed(self._node_longitude(change, count), 360.0),
-            advance=advance,
+            advance=360 * self.changes.repeat_cycle[change] / self.changes.cycle_length[change],
             extrapolated=jnp.zeros((*count.shape, 2), bool),
             status=status,
         )
@@ -200,8 +176,12 @@ class ScenarioOrbit(Orbit):
     def _starts(self) -> Epoch:
         """The reading of the UT1 clock at each change's node."""
         near = self._ut1(self.changes.epoch)
-        seconds = 3600 * self.changes.mlst - 240 * self.changes.anx_longitude + _MLST_LAG
-        return near + wrap_signed(seconds - near.seconds, DAY)
+        xp = array_module(self)
+        mlst, longitude, seconds = map(
+            xp.asarray, (self.changes.mlst, self.changes.anx_longitude, near.seconds)
+        )
+        shift = 3600 * mlst - 240 * longitude + _MLST_LAG - seconds
+        return near + (shift - DAY * xp.round(shift / DAY))
 
     def _ut1(self, epoch: Epoch) -> Epoch:
         return Epoch(*epoch.days_and_seconds("UT1", earth=Earth.cfi(self.correlation)))
@@ -216,20 +196,16 @@ def _elements_at_node(design: OrbitDesign) -> Circular:
     """The mean elements of a design at a true node of longitude zero."""
     ey = jnp.where(design.argument_of_perigee > 180, -1, 1) * design.eccentricity
     zero = jnp.zeros_like(ey)
-    mean = theory.at_true_node(
+    return theory.at_true_node(
         Circular(design.semi_major_axis, zero, ey, jnp.radians(design.inclination), zero, zero)
     )
-    return mean._replace(node=-theory.short_period_terms(mean).node)
 
 
-@jax.jit
-def _osculating_at_nodes(design: OrbitDesign) -> Keplerian:
-    return keplerian_from_circular(theory.osculating(_elements_at_node(design)))
-
-
-@jax.jit
-def _anx_of_changes(orbit: ScenarioOrbit) -> Epoch:
-    return orbit._from_ut1(orbit._starts())
+def _check_at_nodes(design: OrbitDesign, mission: _missions.Mission) -> None:
+    # One change at a time, so that one program serves scenarios of every length.
+    for a, e, inclination, perigee in zip(*design[4:8], strict=True):
+        elements = osculating_from_mean(Keplerian(a, e, inclination, 0 * a, perigee, -perigee))
+        _missions.check_limits(elements, mission.name, mission.tight, mission.loose)
 
 
 @functools.partial(jax.jit, static_argnums=2)
@@ -238,53 +214,3 @@ def _mean_elements(orbit: ScenarioOrbit, epoch: Epoch, model: str) -> Keplerian:
     mean = theory.advanced(orbit._node_elements(change, count), seconds)
     sidereal = orientation(epoch - seconds, Earth(model, orbit.correlation)).apparent_sidereal_angle()
     return fill_failed(status, keplerian_from_circular(mean._replace(node=mean.node + sidereal)))
-
-
-def _as_changes(changes: OrbitChanges) -> OrbitChanges:
-    """Checked records, as arrays of one axis."""
-    epoch = as_instance(as_instance(changes, "changes", OrbitChanges).epoch, "epoch", Epoch)
-    lowest = {
-        "absolute_orbit": 0,
-        "relative_orbit": 1,
-        "cycle": 0,
-        "phase": 0,
-        "repeat_cycle": 1,
-        "cycle_length": 1,
-    }
-    columns = {name: as_whole(getattr(changes, name), name, low) for name, low in lowest.items()} | {
-        "anx_longitude": as_finite(changes.anx_longitude, "anx_longitude", -360.0, 360.0, "deg"),
-        "mlst": as_finite(changes.mlst, "mlst", 0.0, 24.0, "h"),
-        "mlst_drift": as_finite(changes.mlst_drift, "mlst_drift"),
-    }
-    shape = broadcast_shapes(epoch=epoch.shape, **{name: value.shape for name, value in columns.items()}) or (
-        1,
-    )
-    if len(shape) > 1 or not shape[0]:
-        raise InputError(f"the orbit changes must be a list of at least one, not of shape {shape}")
-    columns = {name: array_module(value).broadcast_to(value, shape) for name, value in columns.items()}
-    if not is_traced(columns["absolute_orbit"]) and (np.diff(columns["absolute_orbit"]) <= 0).any():
-        raise InputError("the absolute orbits of the orbit changes must rise")
-    return OrbitChanges(epoch.broadcast_to(shape), **columns)
-
-
-def _first_relative_orbit(longitude: Array, design: OrbitDesign) -> Array:
-    days, orbits = design.repeat_cycle, design.cycle_length
-    if not is_traced(days, orbits) and (shared := math.gcd(int(days), int(orbits))) > 1:
-        raise InputError(
-            f"this ground track already repeats after {orbits / shared:g} orbits in {days / shared:g} days"
-        )
-    return relative_from_longitude(longitude, days, orbits)
-
-
-def _ut1_as_utc(epoch: Epoch) -> Correlation:
-    if is_traced(epoch):
-        return Correlation.constant()
-    days = np.unique(epoch.mjd2000())
-    return ut1_clock(days, 0 * days)
-
-
-def ut1_clock(days: np.ndarray, ut1_minus_utc: np.ndarray) -> Correlation:
-    """UT1 by these samples, under the real leap seconds. The last offset from UTC holds from then on."""
-    steps = np.asarray(Correlation.constant().days)
-    later = steps[steps > days[-1]]
-    return Correlation.from_samples(np.append(days, later), np.pad(ut1_minus_utc, (0, len(later)), "edge"))
