@@ -28,6 +28,7 @@ _RANGES = {
     "raan": (-360.0, 360.0, "deg"),
     "argument_of_perigee": (-360.0, 360.0, "deg"),
     "mean_anomaly": (-360.0, 360.0, "deg"),
+    "bstar": (-1e9, 1e9, "per Earth radius"),
     "number": (0, 1e15, ""),
     "revolution": (0, 1e15, ""),
     "set_number": (0, 1e15, ""),

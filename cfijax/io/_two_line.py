@@ -1,5 +1,6 @@
 """Reading the two-line element format: 69 columns a line, with or without a line for the name."""
 
+import functools
 import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -55,6 +56,7 @@ _FIELDS = {
 }
 _START = re.compile(r"[12]\s+[A-Za-z]?\d{1,5}[A-Za-z]?(?:\s|$)", re.ASCII)
 _PAIR = re.compile(r"^[ \t]*1[ \t]+\w{1,6}[ \t].{30,}\n\s*2[ \t]+\w{1,5}[ \t]", re.MULTILINE)
+_UNSPACED = ("classification", "revolution")
 _COLUMNS_OF_POINTS = {"1": (24, 35), "2": (12, 21, 38, 47, 55)}
 
 
@@ -127,7 +129,7 @@ def _paired(text: str, path: PathLike) -> tuple[list[str], dict[str, list[int]],
 def _split(lines: list[str], kind: str, checksums: bool, where: Callable[[int], str]) -> dict[str, list[str]]:
     """The text of each field of the lines, with their layout and their checksums checked."""
     letters = _letters(lines)
-    gaps = [field.first - 2 for field in _FIELDS[kind] if field.key not in ("classification", "revolution")]
+    gaps = [field.first - 2 for field in _FIELDS[kind] if field.key not in _UNSPACED]
     aligned = (letters[:, np.subtract(_COLUMNS_OF_POINTS[kind], 1)] == ord(".")).all(axis=1)
     aligned &= (letters[:, [*gaps, WIDTH]] == ord(" ")).all(axis=1) & (letters[:, WIDTH - 1] != ord(" "))
     if (moved := np.flatnonzero(~aligned)).size:
@@ -138,7 +140,9 @@ def _split(lines: list[str], kind: str, checksums: bool, where: Callable[[int], 
         block = np.pad(letters[:, field.first - 1 : field.last], ((0, 0), (0, 1)), constant_values=ord("\n"))
         joined = block.tobytes().decode()
         texts[field.key] = joined.split("\n")[:-1]
-        if bad := re.search(rf"^(?! *(?:{field.form}) *$).+$", joined, re.MULTILINE):
+        # In its own columns, a designator may be any text.
+        form = ".*" if field.key == "designator" else field.form
+        if bad := re.search(rf"^(?! *(?:{form}) *$).+$", joined, re.MULTILINE):
             raise FileError(
                 f"{where(bad.start() // block.shape[1])}, {_place(field)}: cannot read {bad[0]!r}"
             )
@@ -160,15 +164,12 @@ def _letters(lines: Sequence[str]) -> np.ndarray:
 def _realigned(line: str, kind: str, checksums: bool, where: str) -> str:
     """A line whose blanks were collapsed, stretched or turned to tabs, with its fields back in place."""
     words = " ".join(line.upper().replace("\u2212", "-").split())
-    pattern, aligned = kind, kind
-    # Without its checksum, a line's last digit belongs to a field that does not move the orbit.
-    for field in _FIELDS[kind]:
-        joined = field.key in ("classification", "revolution")
-        pattern += f" ?({field.form})" if joined else f"(?: |(?<= ))({field.form})"
-        if not (match := re.match(pattern + r"(?= |$|(?<=\d)[A-Z]|\d{1,6}$)", words, re.ASCII)):
-            raise FileError(f"{where}, {_place(field)}: cannot be read from {line[:WIDTH]!r}")
-    match = re.fullmatch(pattern + (r" ?(\d)" if checksums else r" ?(\d?)"), words, re.ASCII)
+    patterns, aligned = _loose_patterns(kind), kind
+    match = re.fullmatch(patterns[-1] + (r" ?(\d)" if checksums else r" ?(\d?)"), words, re.ASCII)
     if not match:
+        for field, pattern in zip(_FIELDS[kind], patterns, strict=True):
+            if not re.match(pattern + r"(?= |$|(?<=\d)[A-Z]|\d{1,6}$)", words, re.ASCII):
+                raise FileError(f"{where}, {_place(field)}: cannot be read from {line[:WIDTH]!r}")
         raise FileError(f"{where}, columns 64-69: {line[-12:]!r} does not end in a count and a checksum")
     for field, cell in zip(_FIELDS[kind], match.groups(), strict=False):
         width = field.last - field.first + 1
@@ -177,6 +178,14 @@ def _realigned(line: str, kind: str, checksums: bool, where: str) -> str:
         cell = cell[:2] + cell[2:].strip().rjust(width - 2) if field.key == "epoch" else cell.rjust(width)
         aligned = aligned.ljust(field.first - 1) + cell
     return aligned + match.groups()[-1]
+
+
+@functools.cache
+def _loose_patterns(kind: str) -> list[str]:
+    """For each field, the pattern of a line with single blanks up to the end of that field."""
+    gaps = (" ?" if field.key in _UNSPACED else "(?: |(?<= ))" for field in _FIELDS[kind])
+    parts = [f"{gap}({field.form})" for gap, field in zip(gaps, _FIELDS[kind], strict=True)]
+    return [kind + "".join(parts[: count + 1]) for count in range(len(parts))]
 
 
 def _place(field: _Field) -> str:
@@ -205,7 +214,7 @@ def _designators(cells: list[str]) -> list[str]:
     """Designators such as 98067A in their full form, 1998-067A."""
 
     def full(cell: str) -> str:
-        parts = re.fullmatch(r"(\d\d)([ \d]*\d) *([A-Z]*)", cell)
+        parts = re.fullmatch(r"(\d\d)([ \d]{0,2}\d) *([A-Z]*)", cell)
         return f"{_full_year(int(parts[1]))}-{parts[2].replace(' ', ''):0>3}{parts[3]}" if parts else cell
 
     return [full(cell.strip()) for cell in cells]

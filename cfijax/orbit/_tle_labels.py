@@ -14,6 +14,7 @@ from cfijax.numerics._checks import as_finite, is_traced
 NUMBERS = ("number", "revolution", "set_number", "mean_motion_rate", "mean_motion_acceleration")
 # Six bytes fit a float exactly. The name comes last, so that it can have more room when it needs it.
 _BYTES = 6
+_LONGEST_NAME = 120
 _TEXTS = {"classification": slice(5, 6), "designator": slice(6, 8), "name": slice(8, None)}
 _LEAST_WIDTH = {"classification": 1, "designator": 2, "name": 6}
 LABELS = (*NUMBERS, *_TEXTS)
@@ -45,7 +46,7 @@ def unpacked(rows: Any, key: str) -> Any:
 
 
 def _floats_from_texts(texts: Any, key: str) -> np.ndarray:
-    encoded = np.strings.encode(np.asarray(texts, str), "utf-8", "replace")
+    encoded = np.strings.encode(np.asarray(texts, f"U{_LONGEST_NAME}"), "utf-8", "replace")
     width = max(_LEAST_WIDTH[key], -(-encoded.itemsize // _BYTES) if key == "name" else 0)
     letters = np.ravel(encoded).astype(f"S{width * _BYTES}").view(np.uint8)
     return letters.reshape(*encoded.shape, width, _BYTES) @ 256.0 ** np.arange(_BYTES)

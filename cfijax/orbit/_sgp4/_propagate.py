@@ -81,7 +81,7 @@ def propagate(model: Model, time: Array, *, near: bool) -> Motion:
         (~timely, Status.OUT_OF_RANGE),
         (vanished, Status.DECAYED),
         (~(bound & state.elliptic), Status.INVALID_ELEMENTS),
-        (buried | (state.radius < 1), Status.DECAYED),
+        (buried | ~(state.radius >= 1), Status.DECAYED),
     )
     return Motion(state.position, state.velocity, status)
 
@@ -104,10 +104,10 @@ def _spread_near_earth(model: Model, time: Array) -> tuple[Elements, Array, Arra
 def _deep_space(model: Model, time: Array) -> tuple[Elements, Array, Array]:
     """As `_near_earth`, with the Sun, the Moon and the resonances if the orbit is a deep one."""
     # The reference code keeps the epoch as one Julian date, whose rounding moves the highest orbits by 4 mm.
-    rounding = lax.stop_gradient(wrap_signed(model.day, _JULIAN_DATE_STEP))
-    bodies = lunisolar(model.orbit, model.day - rounding)
+    day = model.day - lax.stop_gradient(wrap_signed(model.day, _JULIAN_DATE_STEP))
+    bodies = lunisolar(model.orbit, day)
     rates, amplitudes = jax.tree.map(lambda leaf: leaf * model.deep, (bodies.rates, bodies.amplitudes))
-    tesseral = resonance(model.orbit, model.rates.plus(rates), model.rates.perigee, model.day)
+    tesseral = resonance(model.orbit, model.rates.plus(rates), model.rates.perigee, day)
     drift, speed_up = tesseral.drift(time)
 
     mean, root_axis = _secular(model, time)

@@ -1,0 +1,34 @@
+"""Element sets that break other libraries, and Vallado's verification set from the sgp4 package."""
+
+from pathlib import Path
+
+import sgp4
+
+VERIFICATION = Path(sgp4.__file__).with_name("SGP4-VER.TLE")
+
+ECCENTRIC = """\
+1 99991U 24999A   24340.44722222  .00000010  00000-0  52554-3 0  0017
+2 99991  59.0000 142.9829 8111000 188.0000 000.0000 01.22265304000001
+"""
+LOW = """\
+1 00172U 19029BR  21063.59692852  .00001103  00000-0  33518-4 0  9998
+2 00172  53.0000  36.7036 0003481 299.7327  99.3331 15.05527065  1779
+"""
+DECAYING = """\
+1 55897U 22151AAV 25058.12407234  .09435527  24934+0  44853-1 0  9999
+2 55897  98.5849 110.9278 0014449 269.2407  90.7207 15.92146194 26688
+"""
+ALPHA_5 = """\
+1 T0000U          20341.14572529  .00000446  00000-0  15605-2 0  9998
+2 T0000  90.2902 300.0888 0031941  22.1325 338.1165 12.95152933 48676
+"""
+CIRCULAR_EQUATORIAL = """\
+1  4859U 21001A   21007.63955392  .00000000  00000+0  00000+0 0  9990
+2  4859 000.0000 000.0000 0000000 000.0000 000.0000 01.00000000    09
+"""
+ALL = ECCENTRIC + LOW + DECAYING + ALPHA_5 + CIRCULAR_EQUATORIAL
+
+
+def line_pairs(text):
+    lines = [line for line in text.lstrip("\ufeff").splitlines() if line[:2] in ("1 ", "2 ")]
+    return list(zip(lines[::2], lines[1::2], strict=True))
