@@ -209,7 +209,7 @@ def _check_scale(altitude: np.ndarray, refractivity: np.ndarray, hint: str) -> N
         )
     if altitude[-1] - altitude[0] < 1e3 and refractivity[-1] < 0.7 * refractivity[0]:
         raise RangeError(
-            f"the air thins from {altitude[0]:g} m to {altitude[-1]:g} m as if these were kilometres; give metres"
+            f"the air thins from {altitude[0]:g} m to {altitude[-1]:g} m as if in kilometres; give metres"
         )
 
 

@@ -91,7 +91,7 @@ class StandardAtmosphere(Atmosphere):
 
 
 def standard_knots() -> np.ndarray:
-    """The bounds [m] of the standard's layers and corners, with the layers cut thin enough for a ray's step."""
+    """The bounds [m] of the standard's layers and corners, cut thin enough for a ray's step."""
     edges = geometric_from_geopotential((CORNERS[:, None] + [-ROUNDING, ROUNDING]).ravel())
     knots = np.concatenate([[BOTTOM], edges, [CEILING]])
     return subdivided(knots, np.diff(knots) / thickest_layer(knots[:-1]))

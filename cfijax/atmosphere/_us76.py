@@ -64,7 +64,7 @@ def standard_air(
     height = jnp.asarray(geopotential_from_geometric(altitude))
     molecular_temperature = temperature + _rounded_integral(height, _LAPSE_RATES)
     weight_ratio = 1 + _rounded_integral(height, _WEIGHT_RATES)
-    local = pressure * jnp.exp(_log_pressure_ratio(height, temperature))
+    local = jnp.exp(_log_pressure_ratio(height, temperature)) * pressure
     return Air(molecular_temperature * weight_ratio, local, local / (GAS_CONSTANT * molecular_temperature))
 
 

@@ -140,13 +140,14 @@ def corrective_errors(
 ) -> CorrectiveErrors:
     """Compare corrected with eikonal rays, drawn at random from the functions' valid range.
 
-    A `latitude` or `azimuth` [deg] of None is drawn at random too. The satellite is by default at the altitude
-    [m] of the calibration. Rays that meet the ground are left out.
+    A `latitude` or `azimuth` [deg] of None is drawn at random too. The satellite is by default at the
+    altitude [m] of the calibration. Rays that meet the ground are left out.
     """
     functions, count = as_functions(functions), as_count(rays, "rays", 1)
     random = np.random.default_rng(as_count(seed, "seed"))
-    altitude = random.uniform(*np.asarray(functions.altitude_range), count)
-    wavelength = np.exp(random.uniform(*np.log(functions.wavelength_range), count))
+    altitude = np.interp(random.random(count), [0, 1], functions.altitude_range)
+    wavelength = np.exp(np.interp(random.random(count), [0, 1], np.log(functions.wavelength_range)))
+    wavelength = np.clip(wavelength, *np.asarray(functions.wavelength_range))
     latitude = random.uniform(-90, 90, count) if latitude is None else latitude
     azimuth = random.uniform(0, 360, count) if azimuth is None else azimuth
     height = functions.satellite_altitude if satellite_altitude is None else satellite_altitude

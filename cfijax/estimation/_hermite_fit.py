@@ -101,7 +101,7 @@ def _default_optimizer() -> Any:
 
 @functools.partial(jax.jit, static_argnums=(2, 3))
 def _minimise(gram: Array, moment: Array, optimizer: Any, steps: int) -> tuple[Array, Array, Array]:
-    """The best variables that were visited, the losses (NaN after the end), and how far the gradient shrank."""
+    """The best variables visited, the losses (NaN after the end), and how far the gradient shrank."""
     optimizer = optax.with_extra_args_support(optimizer)
 
     def loss(variables: Array) -> Array:

@@ -101,8 +101,8 @@ def fit_to_measurements(
     weights = known * (1.0 if measurements.weights is None else measurements.weights[:, None] * expected**2)
     if (bad := np.abs([_typical(ratios[:, k], weights[:, k]) for k in range(4)]) > 0.8).any():
         raise InputError(
-            f"the measured {MEASURED[np.argmax(bad)]} is nothing like that of the atmosphere; give metres and "
-            "degrees, and changes as refracted less straight"
+            f"the measured {MEASURED[np.argmax(bad)]} is nothing like that of the atmosphere; give metres "
+            "and degrees, and changes as refracted less straight"
         )
     knots, variance = _smoothing(place, ratios, weights)
     # Where noise drowns the signal, a ratio is drawn toward zero, as if it were known to be under about 1.

@@ -92,11 +92,11 @@ def _corrections_on_sphere(model: EikonalRay, altitude: np.ndarray, satellite_al
     radius = float(model.ellipsoid.equatorial_radius)
     straight = np.sqrt((radius + satellite_altitude) ** 2 - (radius + altitude) ** 2)
     origin = np.stack([radius + altitude, -straight, 0 * altitude], axis=-1)
-    return corrections_of(model.limb(origin, [0.0, 1.0, 0.0]), altitude, straight)
+    return corrections_of(model.limb(origin, np.array([0.0, 1.0, 0.0])), altitude, straight)
 
 
 def corrections_of(ray: LimbRay, altitude: np.ndarray, distance: np.ndarray) -> np.ndarray:
-    """f1 to f4 of rays, a row for each, given the altitude and the distance of their unbent tangent points."""
+    """f1 to f4 of rays, a row for each, given the altitude and distance of their unbent tangent points."""
     values = np.stack([ray.altitude, ray.distance, ray.bending, ray.path_length], axis=-1)
     return values - np.stack([altitude, distance, 0 * distance, distance], axis=-1)
 
@@ -125,7 +125,7 @@ def _knots(altitude: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def _drift(altitude: np.ndarray, change: np.ndarray) -> np.ndarray:
-    """Amplitude [m] and scale height [m] of the exponential that is closest to the drop of the tangent point."""
+    """Amplitude [m] and scale height [m] of the exponential closest to the drop of the tangent point."""
     drop = np.maximum(-change, 1e-12)
     slope, intercept = np.polyfit(altitude, np.log(drop), 1, w=np.sqrt(drop))
     scale_height = 1 / np.clip(-slope, 1 / 20e3, 1 / 4e3)

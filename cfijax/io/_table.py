@@ -77,7 +77,7 @@ class Table:
         """
         cells = self.cells[key]
         values = numbers_from_cells(cells, comma_is_decimal=self.delimiter == ";")
-        for row in np.flatnonzero(~np.isfinite(values)):
+        for row in np.flatnonzero(~np.isfinite(values)).tolist():
             cell = cells[row].strip()
             if not (blanks and cell.lower() in _MISSING):
                 raise FileError(f"{self.where(row, key)}: {_fault(cell)}")

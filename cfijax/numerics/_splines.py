@@ -35,7 +35,7 @@ def monotone_slopes(knots: Array, values: Array) -> Array:
 
 
 def hermite_basis(t: Any, width: Any) -> list[Any]:
-    """Weights of the first value and slope and of the last value and slope, at the fraction `t` of an interval."""
+    """Weights of the value and slope at each end of an interval, at the fraction `t` of its `width`."""
     rest = 1 - t
     return [rest * rest * (1 + 2 * t), width * t * rest * rest, t * t * (3 - 2 * t), -width * t * t * rest]
 

@@ -17,7 +17,7 @@ from cfijax.numerics._vectors import safe_sqrt
 from cfijax.refraction._dispatch import Job, solve
 from cfijax.refraction._functions import RADIUS, TILE, CorrectiveFunctions, evaluate
 from cfijax.refraction._models import RayModel, as_ground, as_one_ellipsoid
-from cfijax.refraction._results import LimbRay
+from cfijax.refraction._results import LimbRay, of_triples
 from cfijax.refraction._stored import standard_functions
 from cfijax.refraction._surfaces import curvature, vertical
 from cfijax.refraction._tracer import GROUND_TOLERANCE, Shot, Tracer
@@ -110,7 +110,7 @@ class _Corrector(Pytree):
         position = origin + look * (straight + x) + up * (y - radius)
         level, outward = look * (y / height) - up * (x / height), look * cosine - up * sine
         lengths = distance, straight + change.path_length, None, None
-        ray = LimbRay(look, position, altitude, level, outward, change.bending, *lengths, status)
+        ray = of_triples(LimbRay, look, position, altitude, level, outward, change.bending, *lengths, status)
         return Shot(ray, jnp.zeros(status.shape, bool))
 
 

@@ -47,9 +47,9 @@ class CorrectiveFunctions(Pytree):
     It is valid for unbent tangent altitudes in `altitude_range` [m] and for wavelengths in `wavelength_range`
     [m], and was calibrated on `atmosphere` from `satellite_altitude` [m].
 
-    `coefficients` has the axes knot, (value, slope), power of the scaled strength, and function. `strength` is
-    the middle and the half-width of the range of strengths. Stronger refraction moves every feature of the
-    curves up, by about `drift[0] exp(-h / drift[1])` for twice the strength, and the knots move with them.
+    `coefficients` has the axes knot, (value, slope), power of the scaled strength, and function. `strength`
+    is the middle and the half-width of the range of strengths. Stronger refraction moves every feature of the
+    curves up, by `drift[0] exp(-h / drift[1])` times the relative excess, and the knots move with them.
     """
 
     altitude_range: Array
@@ -86,7 +86,7 @@ def coordinates(
 
 
 def curvature_factors(radius: Any) -> list[Any]:
-    """What the functions are multiplied by on ground of another radius of curvature [m] than the equator's."""
+    """What the functions are multiplied by where the ground has another radius of curvature [m]."""
     root = (radius / RADIUS) ** 0.5
     return [root**0, root, 1 / root, root]
 
@@ -111,7 +111,7 @@ def evaluate(functions: CorrectiveFunctions, altitude: Array, wavelength: Array,
         )
 
     values = [function(which) * factor for which, factor in enumerate(curvature_factors(radius))]
-    return Corrections(*values, status=status_where((~valid, Status.OUT_OF_RANGE)))
+    return Corrections._make([*values, status_where((~valid, Status.OUT_OF_RANGE))])
 
 
 def _within(value: Array, low: Array, high: Array) -> Array:
@@ -135,4 +135,4 @@ def _cubics(functions: CorrectiveFunctions) -> Array:
 
 def _corrections(rows: dict[str, Array], functions: CorrectiveFunctions) -> Corrections:
     *values, status = evaluate(functions, rows["altitude"], rows["wavelength"], RADIUS)
-    return Corrections(*fill_failed(status, values), status=status)
+    return Corrections._make([*fill_failed(status, values), status])

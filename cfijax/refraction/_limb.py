@@ -94,7 +94,7 @@ def limb_geometry(
         low, high = np.broadcast_arrays(given["altitude"], given["satellite_altitude"])
         if (bad := low >= high).any():
             raise RangeError(
-                f"the tangent altitude, {first(low, bad)} m, must be under the satellite's, {high[bad][0]:g} m"
+                f"altitude, {first(low, bad)} m, must be under the satellite's, {high[bad][0]:g} m"
             )
     return _geometry(*given.values(), as_one_ellipsoid(ellipsoid))
 

@@ -15,6 +15,7 @@ from jax import Array, lax
 
 from cfijax.atmosphere._layers import Layer, Layers
 from cfijax.geodesy._ellipsoid import Ellipsoid
+from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.refraction._gauss import gauss_rule, twice_integrated
 from cfijax.refraction._surfaces import curvature, vertical
@@ -78,7 +79,7 @@ def march(
             def advance() -> Front:
                 return _advance(front, active, heading, layers.layer(index, weights), stops, ellipsoid)
 
-            return lax.cond(active.any(), advance, lambda: front), None
+            return lax.cond(in_any_lane(active), advance, lambda: front), None
 
         front, _ = lax.scan(cross, front, jnp.arange(layers.count, dtype=jnp.int32))
         return front, front

@@ -58,7 +58,7 @@ class RayModel(Pytree):
     def to_altitude(
         self, origin: ArrayLike, look: ArrayLike, altitude: ArrayLike = 0.0, *, far: bool = False
     ) -> Ray:
-        """The ray as far as it first meets a geodetic altitude [m]; if `far`, as far as it rises through it."""
+        """The ray as far as it first meets a geodetic altitude [m]; if `far`, until it rises through it."""
         altitude = as_finite(altitude, "altitude", unit="m")
         return self._solve(
             Tracer.to_altitude, origin=origin, look=look, altitude=altitude, far=np.asarray(bool(far))

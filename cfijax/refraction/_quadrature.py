@@ -10,7 +10,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from cfijax.atmosphere._layers import Layers
+from cfijax.atmosphere._layers import Layer, Layers
+from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._roots import implicit_root, with_rate
 from cfijax.numerics._trig import sincos
@@ -31,13 +32,13 @@ class Shells(Pytree):
         return altitude + self.layers.excess(altitude, self.weights) * (self.radius + altitude)
 
     def limb(self, unbent: Array, start: Array | float = jnp.inf) -> tuple[Array, Array, Array]:
-        """Total bending [rad] and tangent altitude of rays that come down from `start`, and if they are lost."""
+        """Total bending [rad] and tangent altitude of rays coming down from `start`, and which are lost."""
         tangent, found = self._tangent(unbent, start)
         half, trapped = self._rise(tangent, jnp.zeros_like(tangent), self.radius + unbent)
         return 2 * half, tangent, jnp.where(found, trapped, True)
 
     def outward(self, altitude: Array, elevation: Array) -> tuple[Array, Array, Array]:
-        """Bending [rad] on the way to space from an apparent elevation [rad], lowest altitude, and if trapped."""
+        """Bending [rad] and lowest altitude from an apparent elevation [rad], and which rays are trapped."""
         (sine, cosine), unbent = sincos(elevation), self.unbent(altitude)
         down, optical_radius = elevation < 0, self.radius + unbent
         climb = optical_radius * jnp.where(down, -sine, sine)
@@ -48,7 +49,8 @@ class Shells(Pytree):
             total, tangent, _ = self.limb(unbent - drop, altitude)
             return jnp.where(down, total - bending, bending), jnp.where(down, tangent, altitude)
 
-        return *lax.cond(down.any(), with_dips, lambda: (bending, altitude)), trapped
+        total, lowest = lax.cond(in_any_lane(down), with_dips, lambda: (bending, altitude))
+        return total, lowest, trapped
 
     def _tangent(self, unbent: Array, start: Array | float) -> tuple[Array, Array]:
         """The highest altitude under `start` at which a ray is level, or the bottom if there is none."""
@@ -96,8 +98,8 @@ class Shells(Pytree):
             return lax.stop_gradient(rise / jnp.maximum(jnp.sqrt(shift**2 + rise) + shift, 1e-30))
 
         @jax.checkpoint
-        def panel(sums: tuple[Array, Array], index: Array) -> tuple[tuple[Array, Array], None]:
-            layer = self.layers.layer(index, self.weights)
+        def panel(sums: tuple[Array, Array], layer: Layer) -> tuple[tuple[Array, Array], None]:
+            layer = layer.replace(weights=self.weights)
             low, width = edge(layer.base), edge(layer.top) - edge(layer.base)
             u = low + NODES[:, None] * width
             rise = u * (u + 2 * shift)
@@ -110,5 +112,7 @@ class Shells(Pytree):
             return (sums[0] + width * rate, sums[1] | ((width > 0) & ~usable)), None
 
         zero = jnp.zeros((len(NODES), *climb.shape))
-        (total, turns), _ = lax.scan(panel, (zero, zero > 0), jnp.arange(self.layers.count))
+        (total, turns), _ = lax.scan(
+            panel, (zero, zero > 0), self.layers.layer(jnp.arange(self.layers.count), [])
+        )
         return -2 * invariant * (WEIGHTS @ total), turns.any(axis=0)

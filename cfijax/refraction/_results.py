@@ -1,5 +1,7 @@
 """What a ray model gives. Vectors are Earth-fixed; directions point along the ray, away from its origin."""
 
+from typing import Any
+
 from jax import Array
 
 from cfijax.numerics._pytree import Pytree
@@ -51,3 +53,8 @@ class LimbRay(Pytree):
     optical_path: Array | None
     air_mass: Array | None
     status: Array
+
+
+def of_triples(kind: type, *fields: Any) -> Any:
+    """A result as a kernel holds it: its vectors are still `Triple`s, and failed rays are still finite."""
+    return kind(*fields)

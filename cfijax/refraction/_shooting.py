@@ -55,7 +55,7 @@ def limb_to_star(tracer: Any, origin: Triple, star: Triple) -> Shot:
 
 
 def limb_at(tracer: Any, origin: Triple, heading: Triple, altitude: Array, up: Triple | None = None) -> Shot:
-    """The limb ray with a given tangent altitude, whose look direction is in the plane of `heading` and `up`."""
+    """The limb ray with a given tangent altitude, which starts in the plane of `heading` and `up`."""
     zenith, height = vertical(origin, tracer.ellipsoid, 2)
     up = zenith if up is None else up
     level = heading.across(up)
@@ -84,7 +84,7 @@ def limb_at(tracer: Any, origin: Triple, heading: Triple, altitude: Array, up: T
 def _grazing(
     origin: Triple, level: Triple, up: Triple, altitude: Array, ellipsoid: Ellipsoid
 ) -> tuple[Triple, Array]:
-    """The direction in a plane that touches the ellipsoid of semi-axes a + h and b + h, and if there is one."""
+    """The direction in a plane that touches the ellipsoid of semi-axes a + h, b + h, and if one does."""
     wide, tall = ellipsoid.equatorial_radius + altitude, ellipsoid.polar_radius + altitude
     start, ahead, above = (Triple(v.x, v.y, v.z * (wide / tall)) for v in (origin, level, up))
     above = above.unit()
@@ -112,7 +112,7 @@ def _shoot(
     upward: Triple,
     wanted: Array | bool = True,
 ) -> Shot:
-    """The shot for which `miss` [rad] has no part across `along`. It moves about as the look direction does."""
+    """The shot for which `miss` [rad] has no part across `along`. It moves roughly as the look does."""
     sideways = along.cross(upward)
 
     def trial(turn: Pair) -> Trial:
@@ -167,7 +167,7 @@ def _search(trial: Callable[[Pair], Trial], guess: Pair, wanted: Array | bool) -
 
 
 def _improved(search: _Search, tried: Trial) -> _Search:
-    """A secant step in the lift, kept inside a bracket. A step of the whole error settles the small swerve."""
+    """A secant step in the lift, kept inside a bracket. The small swerve steps by its whole error."""
     (lift, swerve), (below, above), (last_lift, last_high) = search.turn, search.bracket, search.last
     (high, wide), (ray, lost) = tried
     high, wide = jnp.where(lost, jnp.nan, high), jnp.where(lost, 0.0, wide)

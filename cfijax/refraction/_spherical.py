@@ -89,7 +89,7 @@ def _run(
 
 def _prepared(rows: dict[str, Array], layers: Layers) -> tuple[dict[str, Array], Shells, Array]:
     valid = jnp.isfinite(sum(rows.values())) & (rows["radius"] > 0)
-    valid &= (abs(rows.get("elevation", 0.0)) <= 90) & (rows.get("altitude", 0.0) >= LOWEST)
+    valid &= (jnp.abs(rows.get("elevation", 0.0)) <= 90) & (rows.get("altitude", 0.0) >= LOWEST)
     if layers.dispersive:
         valid &= (rows["wavelength"] >= SHORTEST) & (rows["wavelength"] <= LONGEST)
     rows = choose(valid, rows, {name: _STAND_INS[name] for name in rows})

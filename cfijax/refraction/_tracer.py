@@ -1,7 +1,4 @@
-"""Rays from a known look direction to their end: straight in vacuum, marched through the air.
-
-Inside the kernels the vectors of a result are `Triple`s, and failed rays hold finite numbers.
-"""
+"""Rays from a known look direction to their end: straight in vacuum, marched through the air."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -17,7 +14,7 @@ from cfijax.numerics._roots import implicit_root, newton
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.refraction._march import Front, Point, Stops, march
-from cfijax.refraction._results import LimbRay, Ray
+from cfijax.refraction._results import LimbRay, Ray, of_triples
 from cfijax.refraction._surfaces import crossing, curvature, vertical
 from cfijax.refraction._triple import Triple, choose
 
@@ -81,7 +78,9 @@ class Tracer(Pytree):
         outward = end.momentum.unit()
         bending = jnp.where((outward - look) @ up > 0, -1.0, 1.0) * look.degrees_from(outward)
         lengths = ray.distance, ray.path_length, ray.optical_path, _air_mass(self, end)
-        limb = LimbRay(look, ray.position, altitude, ray.direction, outward, bending, *lengths, status)
+        limb = of_triples(
+            LimbRay, look, ray.position, altitude, ray.direction, outward, bending, *lengths, status
+        )
         return Shot(limb, flight.floored | flight.end.trapped)
 
     def to_altitude(self, origin: Triple, look: Triple, altitude: Array, far: Array) -> Shot:
@@ -227,7 +226,8 @@ def _air_mass(tracer: Tracer, point: Point) -> Array:
 
 def _ray(tracer: Tracer, flight: _Flight, point: Point) -> Any:
     look, direction = flight.start.momentum.unit(), point.momentum.unit()
-    return Ray(
+    return of_triples(
+        Ray,
         look,
         point.position,
         vertical(point.position, tracer.ellipsoid)[1],

@@ -1,4 +1,4 @@
-"""Vectors with their components apart, which XLA fuses and vectorises far better than a last axis of three."""
+"""Vectors with their components apart, which XLA vectorises far better than a last axis of three."""
 
 from typing import Any
 

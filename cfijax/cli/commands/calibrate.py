@@ -1,0 +1,106 @@
+"""`cfijax calibrate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cfijax._errors import InputError
+from cfijax.cli._atmosphere import (
+    AtmosphereOption,
+    DryFlag,
+    RadioFlag,
+    SatelliteOption,
+    check_band,
+    open_atmosphere,
+)
+from cfijax.cli._output import JsonFlag, progress, report
+
+if TYPE_CHECKING:
+    from cfijax.estimation import CorrectiveErrors
+
+Span = tuple[float, float] | None
+
+
+def run(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The JSON file to write.")],
+    atmosphere: AtmosphereOption = None,
+    altitudes: Annotated[
+        Span,
+        typer.Option(metavar="LOW HIGH", help="Unbent tangent altitudes, in m. The default is 2e3 80e3."),
+    ] = None,
+    wavelengths: Annotated[
+        Span, typer.Option(metavar="SHORT LONG", help="In m. The default is 0.25e-6 2.5e-6.")
+    ] = None,
+    satellite_altitude: SatelliteOption = 800e3,
+    measurements: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of measured refraction to adjust the set to.")
+    ] = None,
+    radio: RadioFlag = False,
+    dry: DryFlag = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the errors: PNG, PDF or SVG.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the choice of rays.")] = 0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fit corrective functions to traced rays, and give their errors on other rays."""
+    from cfijax.estimation._calibration import calibrate_refraction, corrective_errors
+    from cfijax.io._corrective import load_limb_measurements, save_corrective_functions
+
+    _check_outputs([output, plot], [atmosphere, measurements])
+    air = open_atmosphere(atmosphere, radio, dry)[0]
+    for wavelength in wavelengths or ():
+        check_band(wavelength, air, radio)
+    measured = load_limb_measurements(measurements) if measurements else None
+    with progress("Tracing rays and fitting") as say:
+        result = calibrate_refraction(
+            air,
+            altitudes=altitudes,
+            wavelengths=wavelengths,
+            satellite_altitude=satellite_altitude,
+            measurements=measured,
+            seed=seed,
+        )
+        functions, errors = result.functions, {"held_out": result.errors.summary()}
+        if measured is None:
+            say("Checking at all latitudes")
+            errors["all_latitudes"] = corrective_errors(functions, latitude=None, azimuth=None).summary()
+    save_corrective_functions(output, functions)
+    if plot:
+        _draw(plot, result.errors)
+    summary: dict[str, Any] = {
+        "output": str(output),
+        "altitude_range_m": functions.altitude_range,
+        "wavelength_range_m": functions.wavelength_range,
+        "knots": len(functions.knots),
+        "fitted_rays": result.rays,
+        "converged": result.converged,
+    }
+    report(summary | errors, as_json)
+
+
+def _check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    """Fail before the work, not after it."""
+    for path in filter(None, outputs):
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written: it is a folder, or its folder does not exist")
+        if sum(path.resolve() == other.resolve() for other in filter(None, outputs + inputs)) > 1:
+            raise InputError(f"{path} is named twice, and would be overwritten; choose another output")
+    if outputs[1] and outputs[1].suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{outputs[1]}: --plot must end in .png, .pdf or .svg")
+
+
+def _draw(path: Path, errors: "CorrectiveErrors") -> None:
+    import numpy as np
+    from matplotlib.figure import Figure
+
+    from cfijax.io._files import write_whole
+    from cfijax.plot._refraction import QUANTITIES, calibration_errors
+
+    known = [name for name in QUANTITIES if np.isfinite(getattr(errors, f"{name}_error")).any()]
+    figure = Figure(figsize=(8, 0.5 + 2.8 * len(known)), layout="constrained")
+    for axes, name in zip(figure.subplots(len(known), squeeze=False).flat, known, strict=True):
+        calibration_errors(axes, errors, quantity=name)
+    with write_whole(path, binary=True) as stream:
+        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
