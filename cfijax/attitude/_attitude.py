@@ -8,12 +8,12 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 from jax.typing import ArrayLike
 
 from cfijax._errors import InputError
 from cfijax.attitude._generic import MODES, ORBITAL
-from cfijax.attitude._law import SIDEREAL_RATE, Law, Motion, as_parameter
+from cfijax.attitude._law import SIDEREAL_RATE, Law, as_parameter, motion_of
 from cfijax.attitude._missions import MISSIONS
 from cfijax.attitude._pose import Pose, advanced, harmless
 from cfijax.attitude._turns import EulerAngles, FixedMatrix
@@ -21,6 +21,7 @@ from cfijax.frames import State
 from cfijax.frames._graph import warn_beyond_tables
 from cfijax.numerics._checks import as_choice, as_float, as_instance, is_traced
 from cfijax.numerics._constants import EARTH_MU
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._roots import with_rate
 from cfijax.numerics._rotations import compose, rotate
@@ -142,8 +143,8 @@ def chain_pose(attitude: Attitude, state: State, earth: Earth, level: str = "ins
 
     def frame(delay: Array) -> tuple[tuple[Array, Array], Array]:
         now = advanced(state, delay)
-        motion = Motion(now.position, now.velocity, now.epoch, earth)
-        axes = functools.cache(lambda law: lax.optimization_barrier(law._turn(motion)))
+        motion = motion_of(now, earth)
+        axes = functools.cache(lambda law: law._turn(motion))
         matrix, status = _chain(attitude._laws(level), axes)
         if level != "instrument":
             return (now.position, matrix), status
@@ -158,7 +159,7 @@ def chain_pose(attitude: Attitude, state: State, earth: Earth, level: str = "ins
 
 def _chain(laws: list[Law], axes: Any) -> tuple[Array, Array]:
     matrices, statuses = zip(*map(axes, laws), strict=True)
-    matrix = functools.reduce(lambda total, turn: lax.optimization_barrier(compose(turn, total)), matrices)
+    matrix = functools.reduce(lambda total, turn: once(compose(turn, total)), once(matrices))
     return matrix, status_where(*((status != 0, status) for status in statuses))
 
 

@@ -12,6 +12,7 @@ from cfijax.frames._flandern import sun_true_of_date
 from cfijax.geodesy import cartesian_from_equatorial
 from cfijax.geodesy._geodetic import zenith_and_altitude
 from cfijax.numerics._checks import as_choice
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._rotations import matrix_from_rows
 from cfijax.numerics._status import Status, status_where
@@ -75,7 +76,7 @@ class Aim(Pytree):
 
     def direction(self, motion: Motion) -> Array:
         """The unit vector to the target, in Earth-fixed components."""
-        return unit(_TARGETS[self.target](motion, self.parameter))
+        return once(unit(once(_TARGETS[self.target](motion, self.parameter))))
 
 
 class GenericLaw(Law):
@@ -99,7 +100,7 @@ class GenericLaw(Law):
     def _turn(self, motion: Motion) -> tuple[Array, Array]:
         primary, secondary = self.primary, self.secondary
         first = primary.sign * primary.direction(motion)
-        second = secondary.sign * cross(first, secondary.direction(motion))
+        second = once(secondary.sign * cross(first, secondary.direction(motion)))
         parallel = dot(second, second) < _PARALLEL**2
         second = unit(jnp.where(parallel[..., None], 0.0, second))
         axes = {primary.index: first, secondary.index: second}

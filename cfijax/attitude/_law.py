@@ -4,13 +4,15 @@ import abc
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 from jax.typing import ArrayLike
 
 from cfijax._errors import InputError
+from cfijax.frames import State
 from cfijax.frames._graph import rotation
 from cfijax.numerics._checks import as_finite
 from cfijax.numerics._constants import EARTH_ROTATION_RATE
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._trig import arctan2
 from cfijax.numerics._vectors import cross, dot, unit
@@ -21,22 +23,21 @@ SIDEREAL_RATE = EARTH_ROTATION_RATE + 7.086e-12
 
 
 class Motion(NamedTuple):
-    """A satellite's Earth-fixed position [m] and velocity [m/s]. Derived vectors are in the same axes."""
+    """A satellite's Earth-fixed position [m] and velocity [m/s]. `pole` is the Earth's axis of spin.
+
+    Derived vectors are in the same axes.
+    """
 
     position: Array
     velocity: Array
     epoch: Epoch
     earth: Earth
-
-    @property
-    def pole(self) -> Array:
-        """The axis about which the Earth turns."""
-        return rotation(self.epoch, "PEF", "EF", self.earth)[..., 2]
+    pole: Array
 
     @property
     def inertial_velocity(self) -> Array:
         """The velocity relative to the frame TOD."""
-        return self.velocity + SIDEREAL_RATE * cross(self.pole, self.position)
+        return once(self.velocity + SIDEREAL_RATE * cross(self.pole, self.position))
 
     def true_latitude(self, earth_fixed: bool = False) -> Array:
         """The angle [rad] from the ascending node, in the plane of the inertial or Earth-fixed velocity."""
@@ -46,6 +47,12 @@ class Motion(NamedTuple):
     def turned(self, vectors: Array, frame: str) -> Array:
         """The Earth-fixed components of vectors that are given in `frame`."""
         return dot(rotation(self.epoch, frame, "EF", self.earth), vectors[..., None, :])
+
+
+def motion_of(state: State, earth: Earth) -> Motion:
+    """The motion of an Earth-fixed state. The pole wanders too slowly to have a part in any rate."""
+    pole = once(rotation(lax.stop_gradient(state.epoch), "PEF", "EF", earth)[..., 2])
+    return Motion(state.position, state.velocity, state.epoch, earth, pole)
 
 
 class Law(Pytree, abc.ABC):

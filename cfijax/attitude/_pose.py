@@ -9,11 +9,12 @@ import numpy as np
 from jax import Array
 
 from cfijax.attitude._generic import ORBITAL
-from cfijax.attitude._law import Motion
+from cfijax.attitude._law import Motion, motion_of
 from cfijax.attitude._rotations import euler_angles, matrix_quaternion
 from cfijax.frames import State
 from cfijax.frames._graph import FRAMES, rotation, warn_beyond_tables
 from cfijax.numerics._checks import array_module, as_choice
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._roots import with_rate
 from cfijax.numerics._rotations import compose
@@ -107,7 +108,7 @@ class Pose(Pytree):
 
     @property
     def _motion(self) -> Motion:
-        return Motion(self.state.position, self.state.velocity, self.epoch, self.earth)
+        return motion_of(self.state, self.earth)
 
 
 # A satellite over the equator that heads north.
@@ -150,7 +151,7 @@ def _turn_from(pose: Pose, frame: str, convert: Any) -> tuple[Array, Array]:
             if frame == "orbital"
             else rotation(now.epoch, "EF", frame, now.earth)
         )
-        return convert(jax.lax.optimization_barrier(compose(now.matrix, start.mT)))
+        return convert(once(compose(now.matrix, once(start).mT)))
 
     return fill_failed(pose.status, with_rate(turn, jnp.zeros(())))
 

@@ -9,6 +9,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from cfijax.geodesy import WGS84
+from cfijax.numerics._fusion import once
 from cfijax.numerics._roots import newton
 from cfijax.numerics._vectors import components, vector
 from cfijax.refraction._surfaces import crossing, vertical
@@ -30,7 +31,7 @@ def joined(triple: Triple) -> Array:
 
 def zenith(position: Triple) -> tuple[Triple, Array]:
     """The zenith and the geodetic altitude [m], exact to rounding above the ground."""
-    return vertical(position, WGS84, 2)
+    return once(vertical(position, WGS84, 2))
 
 
 def meeting(origin: Triple, look: Triple, altitude: ArrayLike, raised: bool = False) -> tuple[Array, Array]:
@@ -39,6 +40,7 @@ def meeting(origin: Triple, look: Triple, altitude: ArrayLike, raised: bool = Fa
     side = jnp.where(zenith(origin)[1] >= altitude, -1.0, 1.0)
     surface = (jnp.zeros(()), WGS84.raised(altitude)) if raised else (altitude, WGS84)
     distance, meets = crossing(origin, look, surface[0], side, surface[1])
+    distance = once(distance)
     return distance, meets & (distance >= 0)
 
 

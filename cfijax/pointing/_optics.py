@@ -13,6 +13,7 @@ from jax.typing import ArrayLike
 from cfijax._errors import InputError
 from cfijax.attitude import Pose
 from cfijax.attitude._law import SIDEREAL_RATE
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import sincos_degrees
@@ -41,7 +42,7 @@ class Eye(NamedTuple):
     def look(self, azimuth: Array, elevation: Array) -> Triple:
         """The direction of an azimuth and an elevation [deg]."""
         sine, cosine = sincos_degrees(elevation)
-        return self.heading(azimuth) * cosine + self.down * sine
+        return once(self.heading(azimuth) * cosine + self.down * sine)
 
 
 def eye_of(pose: Pose) -> Eye:
@@ -155,7 +156,7 @@ def as_optics(earth: Earth, ray: Any, light_time: bool = False, aberration: bool
 
 def straight(origin: Triple, look: Triple, distance: Array, status: Array) -> Sight:
     """A line as far as a distance [m]."""
-    return Sight(look, origin + look * distance, look, distance, status)
+    return Sight(look, once(origin + look * distance), look, distance, status)
 
 
 def traced(ray: Any, stand_in: Sight) -> Sight:

@@ -12,6 +12,7 @@ from jax import Array, lax
 
 from cfijax.geodesy import WGS84
 from cfijax.numerics._constants import SPEED_OF_LIGHT
+from cfijax.numerics._fusion import once
 from cfijax.numerics._secant import secant
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import arctan2, sincos, sincos_degrees
@@ -35,7 +36,7 @@ class Fan(NamedTuple):
     def look(self, angle: Array) -> Triple:
         """The direction at an angle [rad]."""
         sine, cosine = sincos(angle)
-        return self.centre + self.level * cosine + self.down * sine
+        return once(self.centre + self.level * cosine + self.down * sine)
 
 
 def look(eye: Eye, optics: Optics, azimuth: Array, elevation: Array, altitude: Array | Terrain) -> Sight:
