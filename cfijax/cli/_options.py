@@ -1,14 +1,14 @@
 """Options that several commands share, and what they stand for."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from cfijax._errors import InputError
 
 if TYPE_CHECKING:
-    from cfijax.orbit import Orbit
+    from cfijax.orbit import Keplerian, Orbit
     from cfijax.time import Earth
 
 OrbitFile = Annotated[Path, typer.Argument(metavar="FILE", help="An orbit file of any supported kind.")]
@@ -36,3 +36,9 @@ def open_orbit(
     if orbit.shape:
         raise InputError(f"{path} holds {len(orbit)} orbits: pick one with --object")
     return orbit, earth
+
+
+def named_elements(elements: "Keplerian") -> dict[str, Any]:
+    """Keplerian elements under the keys that the commands print."""
+    units = "_m", "", "_deg", "_deg", "_deg", "_deg"
+    return {name + unit: value for (name, value), unit in zip(elements._asdict().items(), units, strict=True)}

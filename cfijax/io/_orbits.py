@@ -10,7 +10,7 @@ from cfijax.io._earth_explorer import listed, read_times, record_tag, state_vect
 from cfijax.io._files import PathLike
 from cfijax.io._scenario import scenario_orbit
 from cfijax.io._series import orbit_from_states
-from cfijax.io._source import Source
+from cfijax.io._source import Source, collector_paused
 from cfijax.io._tle import holds_tles, orbit_from_tles
 from cfijax.orbit._merged import MergedOrbit, merge_orbits, mission_of
 from cfijax.orbit._missions import mission_key
@@ -36,16 +36,18 @@ def load_orbit(
     """
     if earth is not None:
         as_earth(earth)
-    orbits = [_read(Source(one), earth) for one in _paths(path)]
+    with collector_paused():
+        orbits = [_read(Source(one), earth) for one in _paths(path)]
     orbit = orbits[0] if len(orbits) == 1 else merge_orbits(orbits, earth=earth)
     return _refined(orbit) if refine else orbit
 
 
 def load_orbit_and_earth(path: PathLike, model: str, *, refine: bool = True) -> tuple[Orbit, Earth]:
     """The orbit in a file, under an Earth that has the file's correlation if the IERS tables do not fit."""
-    source = Source(path)
-    earth = Earth(model, _own_correlation(source))
-    orbit = _read(source, earth)
+    with collector_paused():
+        source = Source(path)
+        earth = Earth(model, _own_correlation(source))
+        orbit = _read(source, earth)
     return _refined(orbit) if refine else orbit, earth
 
 

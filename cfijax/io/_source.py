@@ -1,11 +1,26 @@
 """A file that is being recognised."""
 
+import contextlib
 import functools
+import gc
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from cfijax._errors import FileError
 from cfijax.io._files import PathLike, decode, read_bytes
 from cfijax.io._xml import parse_xml
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Hold back the garbage collector. Its repeated scans of a large file's elements double the cost."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 class Source:
