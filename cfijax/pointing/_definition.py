@@ -22,6 +22,7 @@ from cfijax.numerics._trig import wrap, wrap_signed
 from cfijax.orbit._numbering import revolution_at, revolution_numbered
 from cfijax.orbit._orbit import Orbit, as_single_orbit
 from cfijax.orbit._revolution import Revolution
+from cfijax.orbit._scenario import ScenarioOrbit
 from cfijax.pointing import _problems
 from cfijax.pointing._geolocate import Footprint, footprint
 from cfijax.pointing._lines import joined, split, zenith
@@ -165,13 +166,17 @@ class SwathDefinition(Swath):
             altitude=self.altitude,
             closed=self.closed,
             inertial=self.inertial,
-            reference=self._reference(around, pose),
+            reference=self._reference(orbit, around, pose),
             refraction={CorrectiveRay: "PRED_REF", EikonalRay: "STD_REF"}.get(type(self.ray), "NO_REF"),
         )
 
-    def _reference(self, revolution: Revolution, pose: Pose) -> dict[str, Array]:
+    def _reference(self, orbit: Orbit, revolution: Revolution, pose: Pose) -> dict[str, Array]:
         node = pose.state[0]
         values = dict(zip(("x", "y", "z", "vx", "vy", "vz"), [*node.position, *node.velocity], strict=True))
+        if isinstance(orbit, ScenarioOrbit):
+            change = jnp.maximum(jnp.sum(orbit.changes.absolute_orbit <= revolution.number) - 1, 0)
+            names = "repeat_cycle", "cycle_length", "mlst_drift"
+            values |= {name: jnp.asarray(getattr(orbit.design, name))[change] for name in names}
         frequency = SPEED_OF_LIGHT / getattr(self.ray, "wavelength", np.inf)
         return values | {
             "absolute_orbit": jnp.nan_to_num(revolution.number),

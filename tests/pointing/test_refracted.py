@@ -6,7 +6,7 @@ import pytest
 from cfijax import Status, pointing
 from cfijax.attitude import Attitude
 from cfijax.geodesy import equatorial_from_cartesian
-from cfijax.refraction import CorrectiveRay, EikonalRay, StraightRay
+from cfijax.refraction import CorrectiveRay, EikonalRay
 from tests.pointing.scenes import STATES
 
 RAY = EikonalRay()
