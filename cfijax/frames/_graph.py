@@ -15,6 +15,7 @@ from cfijax.frames._orientation import Orientation
 from cfijax.frames._simple import SimpleOrientation
 from cfijax.frames._turns import Turns, Z, inverse, matrix
 from cfijax.numerics._checks import as_choice, as_instance
+from cfijax.numerics._elementwise import map_elements
 from cfijax.numerics._rotations import rotate
 from cfijax.time import Earth, Epoch
 from cfijax.time._earth import as_earth
@@ -35,6 +36,7 @@ _LINKS: dict[str, tuple[str, Callable[[Orientation], Turns]]] = {
 FRAMES = ("GCRF", *_LINKS)
 EARTH_FIXED = ("PEF", "EF")
 BARYCENTRIC = ("ICRS", "BM2000", "BM1950", "GALACTIC")
+BLOCK = 256
 _THEORIES = {"cfi": CfiOrientation, "iers": IersOrientation, "simple": SimpleOrientation}
 
 
@@ -57,7 +59,7 @@ def frame_rotation(epoch: Epoch, source: str, target: str, *, earth: Earth | Non
     """The matrix `(..., 3, 3)` that takes a vector's components from frame `source` to frame `target`."""
     source, target, earth = as_frame(source), as_frame(target), as_earth(earth)
     warn_beyond_tables(as_instance(epoch, "epoch", Epoch), source, target, earth)
-    return rotation(epoch, source, target, earth)
+    return map_elements(rotation, epoch.shape, epoch, source, target, earth, block=BLOCK)
 
 
 def warn_beyond_tables(epoch: Epoch, source: str, target: str, earth: Earth) -> None:

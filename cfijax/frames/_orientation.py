@@ -11,6 +11,7 @@ from cfijax.frames._turns import Turns, X, Y
 from cfijax.numerics._constants import DAY
 from cfijax.numerics._trig import polynomial, wrap
 from cfijax.time import Earth, Epoch
+from cfijax.time._scales import utc_days
 
 
 class Orientation(abc.ABC):
@@ -59,7 +60,7 @@ class Orientation(abc.ABC):
     @functools.cached_property
     def utc(self) -> Array:
         """Decimal MJD2000 of UTC."""
-        return self.epoch.mjd2000("UTC", earth=self.earth)
+        return utc_days(*self.epoch._pair, self.earth._tables)
 
     @functools.cached_property
     def ut1(self) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from cfijax.frames._graph import as_frame, origin, rotation, share_origin, warn_beyond_tables
+from cfijax.frames._graph import BLOCK, as_frame, origin, rotation, share_origin, warn_beyond_tables
 from cfijax.frames._motion import derivatives, shifted, turned
 from cfijax.numerics._checks import (
     array_module,
@@ -20,6 +20,7 @@ from cfijax.numerics._checks import (
     broadcast_shapes,
     is_traced,
 )
+from cfijax.numerics._elementwise import map_elements
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._status import fill_failed
 from cfijax.time import Earth, Epoch
@@ -83,7 +84,11 @@ class State(Pytree):
         """The same motion, as seen in another frame."""
         frame, earth = as_frame(frame), as_earth(earth)
         warn_beyond_tables(self.epoch, self.frame, frame, earth)
-        return self if frame == self.frame else _converted(self, frame, earth)
+        if frame == self.frame:
+            return self
+        if self.epoch.shape != self.shape:
+            return _converted(self, frame, earth)
+        return map_elements(_converted, self.shape, self, frame, earth, block=BLOCK)
 
     def broadcast(self) -> "State":
         """The same states, each with an epoch of its own, as `jax.vmap` over a batch of them needs."""

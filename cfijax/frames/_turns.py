@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
+import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from cfijax.numerics._rotations import matrix_from_rows
+from cfijax.numerics._fusion import interleaved
 from cfijax.numerics._trig import sincos
 from cfijax.numerics._vectors import vector
 
 X, Y, Z = range(3)
+_MANY = 128
 
 Turns = Sequence[tuple[int, ArrayLike]]
 """Pairs of an axis and an angle [rad]."""
@@ -29,4 +31,7 @@ def matrix(turns: Turns) -> Array:
         pairs = list(zip(rows[first], rows[second], strict=True))
         rows[first] = [cosine * a + sine * b for a, b in pairs]
         rows[second] = [cosine * b - sine * a for a, b in pairs]
-    return matrix_from_rows(*(vector(*row) for row in rows))
+    entries = jnp.broadcast_arrays(*rows[0], *rows[1], *rows[2])
+    # Storing the entries costs nine more kernels, but keeps their loops vectorised.
+    joined = interleaved(*entries) if entries[0].size >= _MANY else vector(*entries)
+    return joined.reshape(*joined.shape[:-1], 3, 3)

@@ -9,6 +9,8 @@ from jax.typing import ArrayLike
 
 from cfijax.geodesy._ellipsoid import WGS84, Ellipsoid, as_ellipsoid, as_latitude
 from cfijax.numerics._checks import as_finite, as_vector, broadcast_shapes
+from cfijax.numerics._elementwise import map_elements
+from cfijax.numerics._fusion import once
 from cfijax.numerics._paths import rate_along
 from cfijax.numerics._trig import arctan2, sincos_degrees
 from cfijax.numerics._vectors import components, safe_sqrt, vector
@@ -35,7 +37,8 @@ def geodetic_from_cartesian(position: ArrayLike, *, ellipsoid: Ellipsoid = WGS84
     >>> round(float(geodetic_from_cartesian([7078137.0, 0.0, 0.0]).altitude), 6)
     700000.0
     """
-    return _geodetic(as_vector(position, "position"), as_ellipsoid(ellipsoid))
+    position = as_vector(position, "position")
+    return map_elements(_quick_geodetic, position.shape[:-1], position, as_ellipsoid(ellipsoid))
 
 
 def geodetic_rates(position: ArrayLike, velocity: ArrayLike, *, ellipsoid: Ellipsoid = WGS84) -> Geodetic:
@@ -81,6 +84,40 @@ def _geodetic(position: Array, ellipsoid: Ellipsoid) -> Geodetic:
     return Geodetic(jnp.degrees(arctan2(y, x)), jnp.degrees(latitude), altitude)
 
 
+@jax.custom_jvp
+@jax.jit
+def _quick_geodetic(position: Array, ellipsoid: Ellipsoid) -> Geodetic:
+    """The values of `_geodetic`, with half of the divisions and roots in float64, which bound its speed.
+
+    Two steps in float32 leave 1e-7 of k. The last step squares that, and the altitude is stationary in k.
+    """
+    a, e2, squash = ellipsoid.equatorial_radius, ellipsoid.eccentricity_squared, 1 - ellipsoid.flattening
+    x, y, z = once([part * (1 / a) for part in components(position)])
+    exact = x * x + y * y, z * z, e2, squash
+    rough, stretch = [part.astype(jnp.float32) for part in exact], (1 / (1 - e2)).astype(jnp.float32)
+    for _ in range(2):
+        stretch = jnp.divide(*_bowring(stretch, *rough)[:2])
+    (axial2, z2, *_), stretch = exact, stretch.astype(float)
+    rise, run, reach = _bowring(stretch, *exact)
+    altitude = a * (axial2 + stretch * z2 - reach) / jnp.sqrt(axial2 + stretch**2 * z2)
+    return Geodetic(
+        jnp.degrees(arctan2(y, x)), jnp.degrees(arctan2(rise * z, run * jnp.sqrt(axial2))), altitude
+    )
+
+
+_quick_geodetic.defjvp(lambda primals, tangents: jax.jvp(_geodetic, primals, tangents))
+
+
+def _bowring(
+    stretch: Array, axial2: Array, z2: Array, focus: Array, squash: Array
+) -> tuple[Array, Array, Array]:
+    """The numerator and the denominator of a better k, and the root that they share. `focus` is a e^2."""
+    reduced = squash * stretch
+    square = axial2 + reduced**2 * z2
+    root = jnp.sqrt(square)
+    return square * root + focus / squash * reduced**3 * z2, square * root - focus * axial2, root
+
+
 def zenith_and_altitude(
     x: Array, y: Array, z: Array, ellipsoid: Ellipsoid = WGS84, iterations: int = 3
 ) -> tuple[tuple[Array, Array, Array], Array]:
@@ -94,10 +131,8 @@ def zenith_and_altitude(
     stretch = 1 / (1 - e2)
     for remaining in range(iterations, 0, -1):
         # The iteration is Newton's, so the last two steps carry the implicit derivatives to third order.
-        reduced = squash * (lax.stop_gradient(stretch) if remaining == 2 else stretch)
-        square = axial2 + reduced**2 * z2
-        cube = square * jnp.sqrt(square)
-        stretch = (cube + a * e2 / squash * reduced**3 * z2) / (cube - a * e2 * axial2)
+        stretch = lax.stop_gradient(stretch) if remaining == 2 else stretch
+        stretch = jnp.divide(*_bowring(stretch, axial2, z2, a * e2, squash)[:2])
     scale = 1 / jnp.sqrt(axial2 + stretch**2 * z2)
     sin_latitude = stretch * z * scale
     altitude = (axial2 + stretch * z2) * scale - a * jnp.sqrt(1 - e2 * sin_latitude**2)

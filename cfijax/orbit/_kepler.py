@@ -1,13 +1,15 @@
 """Kepler's equation for the ellipse, and the anomalies (conventions 7.1.3)."""
 
 import math
+from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from cfijax.numerics._checks import as_finite
+from cfijax.numerics._checks import array_module, as_finite, broadcast_shapes
+from cfijax.numerics._elementwise import map_elements
 from cfijax.numerics._roots import implicit_root
 from cfijax.numerics._trig import arctan2, sincos, wrap_signed
 
@@ -23,12 +25,12 @@ def eccentric_from_mean(mean_anomaly: ArrayLike, eccentricity: ArrayLike) -> Arr
     >>> round(float(eccentric_from_mean(235.4, 0.4)), 6)
     220.512075
     """
-    return _eccentric_from_mean(as_finite(mean_anomaly, "mean_anomaly"), as_eccentricity(eccentricity))
+    return _solved(_eccentric_from_mean, mean_anomaly, eccentricity)
 
 
 def true_from_mean(mean_anomaly: ArrayLike, eccentricity: ArrayLike) -> Array:
     """The true anomaly [deg], in the revolution of the mean anomaly [deg]."""
-    return _true_from_mean(as_finite(mean_anomaly, "mean_anomaly"), as_eccentricity(eccentricity))
+    return _solved(_true_from_mean, mean_anomaly, eccentricity)
 
 
 def mean_from_true(true_anomaly: ArrayLike, eccentricity: ArrayLike) -> Array:
@@ -36,14 +38,20 @@ def mean_from_true(true_anomaly: ArrayLike, eccentricity: ArrayLike) -> Array:
     return _mean_from_true(as_finite(true_anomaly, "true_anomaly"), as_eccentricity(eccentricity))
 
 
-@jax.jit
-def _eccentric_from_mean(mean: Array, e: Array) -> Array:
-    return jnp.degrees(solve_kepler(jnp.radians(mean), e))
+def _solved(kernel: Callable[..., Array], mean_anomaly: ArrayLike, eccentricity: ArrayLike) -> Array:
+    mean, e = as_finite(mean_anomaly, "mean_anomaly"), as_eccentricity(eccentricity)
+    shape = broadcast_shapes(mean_anomaly=mean.shape, eccentricity=e.shape)
+    return map_elements(kernel, shape, array_module(mean, e).broadcast_arrays(mean, e))
 
 
 @jax.jit
-def _true_from_mean(mean: Array, e: Array) -> Array:
-    return jnp.degrees(true_from_eccentric(solve_kepler(jnp.radians(mean), e), e))
+def _eccentric_from_mean(pair: tuple[Array, Array]) -> Array:
+    return jnp.degrees(solve_kepler(jnp.radians(pair[0]), pair[1]))
+
+
+@jax.jit
+def _true_from_mean(pair: tuple[Array, Array]) -> Array:
+    return jnp.degrees(true_from_eccentric(solve_kepler(jnp.radians(pair[0]), pair[1]), pair[1]))
 
 
 @jax.jit

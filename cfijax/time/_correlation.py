@@ -44,14 +44,14 @@ class Correlation(Pytree):
         x_pole: ArrayLike = 0.0,
         y_pole: ArrayLike = 0.0,
     ) -> "Correlation":
-        """Offsets [s] and a pole [deg] for all times. Without `tai_minus_utc`, leap seconds are the real ones."""
+        """Offsets [s] and a pole [deg] for all times. Without `tai_minus_utc`, the real leap seconds."""
         if tai_minus_utc is not None:
             return Correlation.from_samples(
                 [0.0], ut1_minus_utc, tai_minus_utc=tai_minus_utc, x_pole=x_pole, y_pole=y_pole
             )
-        # UT1 - TAI steps where UTC does: in the last second before each leap.
+        # UT1 - TAI steps where UTC does, within a microsecond, so that the Earth's rate stays right.
         leap_days, _ = _installed.leap_seconds()
-        edges = np.stack([leap_days - 1 / 86400, leap_days], axis=-1).ravel()
+        edges = np.stack([leap_days - 1e-11, leap_days], axis=-1).ravel()
         days = np.concatenate([[-_FOREVER], edges, [_FOREVER]])
         return Correlation.from_samples(days, ut1_minus_utc, x_pole=x_pole, y_pole=y_pole)
 

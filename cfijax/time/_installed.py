@@ -6,7 +6,7 @@ from pathlib import Path
 import astropy_iers_data
 import numpy as np
 
-MJD_OF_2000 = 51544.0
+from cfijax.time._calendar import MJD_OF_2000
 
 
 @functools.cache
