@@ -11,6 +11,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from cfijax.estimation._analytic import moved
 from cfijax.estimation._least_squares import Objective, Solution, solve
 from cfijax.estimation._problem import Linearisation, Problem, linearise
 from cfijax.numerics._checks import is_traced
@@ -54,7 +55,7 @@ def gauss_newton(
         return ~search.converged & (search.iterations < plan.max_iterations) & (search.damping > 1e-6)
 
     def iterate(search: Search) -> Search:
-        trial = search.values + search.damping * search.solution.step
+        trial = moved(problem.unknowns, search.values, search.solution.step, search.damping)
         return _update(plan, search, trial, linearise(problem, trial))
 
     if is_traced(problem, values, jnp.zeros(())):

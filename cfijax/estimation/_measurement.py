@@ -1,6 +1,7 @@
 """What every measurement provides, and the two that observe the state itself."""
 
 import abc
+from typing import ClassVar
 
 import jax.numpy as jnp
 from jax import Array
@@ -25,6 +26,10 @@ class Measurement(Pytree, abc.ABC):
     epoch: Epoch
     values: Array
     sigma: Array | None
+
+    # The name and the unit of each component, for reports and figures.
+    _components: ClassVar[tuple[str, ...]] = ()
+    _unit: ClassVar[str] = ""
 
     @property
     def state_frame(self) -> str:
@@ -70,12 +75,16 @@ class _VectorMeasurement(Measurement):
 class Position(_VectorMeasurement):
     """Positions `(T, 3)` [m] in `frame`."""
 
+    _components, _unit = ("x", "y", "z"), "m"
+
     def predict(self, state: State, earth: Earth) -> Array:
         return jnp.asarray(state.position)
 
 
 class Velocity(_VectorMeasurement):
     """Velocities `(T, 3)` [m/s] in `frame`."""
+
+    _components, _unit = ("vx", "vy", "vz"), "m/s"
 
     def predict(self, state: State, earth: Earth) -> Array:
         return jnp.asarray(state.velocity)

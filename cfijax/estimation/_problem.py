@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from cfijax.estimation._joining import joined_by_kind
 from cfijax.estimation._measurement import Measurement
 from cfijax.estimation._unknowns import Unknowns, with_values
 from cfijax.forces import ForceModel
@@ -43,6 +44,7 @@ class Problem(Pytree):
     earth: Earth | None
     step: Array
     steps: int = static()
+    method: str = static()
     unknowns: Unknowns = static()
 
     def model_at(self, values: Array) -> Model:
@@ -54,22 +56,28 @@ class Problem(Pytree):
         if model.state is None or model.forces is None:
             assert model.orbit is not None
             return model.orbit
-        return propagate(model.state, model.forces, step=self.step, steps=self.steps, earth=self.earth)
+        return propagate(
+            model.state, model.forces, step=self.step, steps=self.steps, method=self.method, earth=self.earth
+        )
 
     def residuals(self, values: Array) -> tuple[Array, Orbit]:
         """The residuals of all measurements, over their sigmas, as one vector; and the orbit."""
         model = self.model_at(values)
         orbit, earth = self.orbit_of(model), self.earth or Earth.iers()
+        groups, joined = joined_by_kind(model.measurements)
         # One call for all series keeps a single copy of the orbit and of each rotation in the program.
-        native = orbit._states(all_epochs(model.measurements), orbit.earth or earth)
-        wanted = dict.fromkeys(one.state_frame for one in model.measurements)
-        frames = {name: native.to(name, earth=earth) for name in wanted}
-        ends = np.cumsum([0, *(len(one.epoch) for one in model.measurements)])
-        parts = []
-        for one, low, high in zip(model.measurements, ends, ends[1:], strict=False):
+        native = orbit._states(all_epochs(joined), orbit.earth or earth)
+        frames = {
+            name: native.to(name, earth=earth) for name in dict.fromkeys(one.state_frame for one in joined)
+        }
+        ends, parts = np.cumsum([0, *(len(one.epoch) for one in joined)]), {}
+        for members, one, low, high in zip(groups, joined, ends, ends[1:], strict=False):
             scaled = one.residuals(frames[one.state_frame][low:high], earth) / sigma_of(one)
-            parts.append(fill_failed(native.status[low:high], scaled).ravel())
-        return jnp.concatenate(parts), orbit
+            cuts = np.cumsum([len(model.measurements[index].epoch) for index in members])[:-1]
+            parts |= dict(
+                zip(members, jnp.split(fill_failed(native.status[low:high], scaled), cuts), strict=True)
+            )
+        return jnp.concatenate([parts[index].ravel() for index in sorted(parts)]), orbit
 
     def split(self, vector: Array) -> tuple[Array, ...]:
         """A vector with one entry for each residual, as one array for each series."""

@@ -30,7 +30,8 @@ def select(model: Any, names: Sequence[str]) -> Unknowns:
     """The numbers that `names` stand for, each once.
 
     A name is the path to a leaf, such as `forces.drag.cd`; or that with an index, `forces.gravity.c[2, 0]`;
-    or the start of a path, `state`, for all the leaves below it other than epochs.
+    or the start of a path, `state`, for all the leaves below it other than epochs. `[*]` stands
+    for every member of a list.
     """
     leaves = {
         jax.tree_util.keystr(path)[1:]: (number, np.shape(leaf))
@@ -38,7 +39,7 @@ def select(model: Any, names: Sequence[str]) -> Unknowns:
         if jnp.issubdtype(jnp.result_type(leaf), jnp.floating)
     }
     leaves = {path: leaf for path, leaf in leaves.items() if "._" not in path and not path.endswith(".days")}
-    return tuple(dict.fromkeys(unknown for name in names for unknown in _named(leaves, name.strip())))
+    return tuple(dict.fromkeys(unknown for name in names for unknown in _named(leaves, str(name).strip())))
 
 
 def values_of(model: Any, unknowns: Unknowns) -> Array:
@@ -68,22 +69,25 @@ def _by_leaf(unknowns: Unknowns) -> dict[int, np.ndarray]:
 
 
 def _named(leaves: dict[str, tuple[int, tuple[int, ...]]], name: str) -> list[Unknown]:
-    below = [
-        path
-        for path in leaves
-        if re.match(rf"{re.escape(name)}[.\[]", path) and not path.endswith(".seconds")
-    ]
-    paths = below or [path for path in leaves if path in (name, f"{name}.seconds")]
+    pattern = _pattern(name)
+    below = [path for path in leaves if re.match(rf"{pattern}[.\[]", path) and not path.endswith(".seconds")]
+    paths = below or [path for path in leaves if re.fullmatch(rf"{pattern}(\.seconds)?", path)]
     if paths:
         return [unknown for path in paths for unknown in _elements(path, *leaves[path], ...)]
     indexed = _INDEX.fullmatch(name)
-    if not indexed or indexed[1] not in leaves:
+    paths = [path for path in leaves if indexed and re.fullmatch(_pattern(indexed[1]), path)]
+    if not indexed or not paths:
         close = difflib.get_close_matches(name, leaves, n=5, cutoff=0)
         raise InputError(f"the model has no parameter {name!r}; the nearest are {', '.join(close)}")
     try:
-        return _elements(indexed[1], *leaves[indexed[1]], tuple(map(_index, indexed[2].split(","))))
+        index = tuple(map(_index, indexed[2].split(",")))
+        return [unknown for path in paths for unknown in _elements(path, *leaves[path], index)]
     except (IndexError, ValueError, TypeError):
-        raise InputError(f"{name!r} is no part of an array of shape {leaves[indexed[1]][1]}") from None
+        raise InputError(f"{name!r} is no part of an array of shape {leaves[paths[0]][1]}") from None
+
+
+def _pattern(name: str) -> str:
+    return re.escape(name).replace(r"\[\*\]", r"\[\d+\]")
 
 
 def _index(text: str) -> int | slice:

@@ -1,5 +1,7 @@
 """Figures of an orbit determination, and of a cloud of orbits."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from jax.typing import ArrayLike
 from matplotlib.axes import Axes
@@ -10,41 +12,77 @@ from cfijax.estimation._problem import all_epochs, sigma_of
 from cfijax.estimation._result import OrbitFit
 from cfijax.forces._force import local_axes
 from cfijax.frames import State, frame_rotation
-from cfijax.numerics._checks import as_instance
+from cfijax.numerics._checks import as_choice, as_instance
 from cfijax.numerics._rotations import rotate
 
 _LOCAL_AXES = ("radial", "along track", "across track")
 
+# A label, the number of a series, and a value for each of its epochs.
+Line = tuple[str, int, np.ndarray]
 
-def residuals(axes: Axes, fit: OrbitFit) -> None:
+
+def residuals(axes: Axes, fit: OrbitFit, *, component: str | None = None) -> None:
     """The residuals of a fit against time. Crosses mark those that were edited out.
 
     Positions alone are drawn in metres on the orbit's axes, and any other mix in units of each one's sigma.
+    A `component`, such as "range" or "azimuth", is drawn in its own unit, with a colour for each station.
     """
     epochs = all_epochs(as_instance(fit, "fit", OrbitFit).measurements)
     start = epochs[np.argmin(epochs - epochs[0])]
-    in_metres = all(isinstance(one, Position) for one in fit.measurements)
-    for one, values, used in zip(fit.measurements, fit.residuals, map(np.asarray, fit.used), strict=True):
-        hours = np.asarray(one.epoch - start) / 3600
-        if in_metres:
-            columns, labels = _on_orbit_axes(fit.orbit.state(one.epoch, one.state_frame), values), _LOCAL_AXES
-        else:
-            columns = np.asarray(values / sigma_of(one)).reshape(len(hours), -1)
-            labels = (type(one).__name__, *[""] * (columns.shape[1] - 1))
-        kept, colour = used.reshape(len(hours), -1).all(axis=1), None
-        for column, label in zip(columns.T, labels, strict=True):
-            style = {"linewidth": 0.8 if in_metres else 0, "color": None if label else colour, "label": label}
-            colour = axes.plot(hours[kept], column[kept], ".-", markersize=2.5, **style)[0].get_color()
-            axes.plot(hours[~kept], column[~kept], "x", color=colour)
-    axes.set(
-        xlabel=f"hours from {start.iso()[:19]} UTC",
-        ylabel="observed - fitted [m]" if in_metres else "(observed - fitted) / sigma",
-        title=f"Residuals: {fit.rms:.3g} m 3-D RMS"
-        if in_metres
-        else f"Residuals: {fit.weighted_rms:.3g} sigma RMS",
-    )
+    lines: Iterable[Line]
+    if component is not None:
+        lines, unit, title = _of_component(fit, as_choice(component, "component", components_of(fit)))
+    elif all(isinstance(one, Position) for one in fit.measurements):
+        lines, unit, title = _of_positions(fit), "m", f"Residuals: {fit.rms:.3g} m 3-D RMS"
+    else:
+        lines, unit, title = _over_sigmas(fit), "sigmas", f"Residuals: {fit.weighted_rms:.3g} sigma RMS"
+    colours: dict[str, str] = {}
+    for label, index, values in lines:
+        hours = np.asarray(fit.measurements[index].epoch - start) / 3600
+        kept = np.asarray(fit.used[index]).reshape(len(hours), -1).all(axis=1)
+        legend = None if label in colours else label
+        colour = colours.setdefault(label, f"C{len(colours)}")
+        axes.plot(hours[kept], values[kept], ".", markersize=3, color=colour, label=legend)
+        axes.plot(hours[~kept], values[~kept], "x", color=colour)
+    axes.set(xlabel=f"hours from {start.iso()[:19]} UTC", ylabel=f"observed - fitted [{unit}]", title=title)
     axes.grid(alpha=0.3)
-    axes.legend(ncols=3, fontsize="small")
+    axes.legend(ncols=5, fontsize="small", markerscale=2)
+
+
+def components_of(fit: OrbitFit) -> list[str]:
+    """The names of the components that were measured."""
+    return list(dict.fromkeys(name for one in fit.measurements for name in one._components))
+
+
+def _of_positions(fit: OrbitFit) -> Iterator[Line]:
+    for index, one in enumerate(fit.measurements):
+        local = _on_orbit_axes(fit.orbit.state(one.epoch, one.state_frame), fit.residuals[index])
+        yield from ((label, index, column) for label, column in zip(_LOCAL_AXES, local.T, strict=True))
+
+
+def _over_sigmas(fit: OrbitFit) -> Iterator[Line]:
+    for index, one in enumerate(fit.measurements):
+        columns = (np.asarray(fit.residuals[index]) / np.asarray(sigma_of(one))).reshape(len(one.epoch), -1).T
+        labels = one._components or [type(one).__name__] * len(columns)
+        yield from ((label, index, column) for label, column in zip(labels, columns, strict=True))
+
+
+def _of_component(fit: OrbitFit, component: str) -> tuple[list[Line], str, str]:
+    lines, kept, unit = [], [], ""
+    for index, one in enumerate(fit.measurements):
+        if component in one._components:
+            column, unit = one._components.index(component), one._unit
+            values, used = (
+                np.asarray(part[index]).reshape(len(one.epoch), -1)[:, column]
+                for part in (fit.residuals, fit.used)
+            )
+            lines.append((getattr(one, "name", "") or component, index, values))
+            kept.append(values[used])
+    return (
+        lines,
+        unit,
+        f"{component.capitalize()}: {np.sqrt(np.mean(np.concatenate(kept) ** 2)):.3g} {unit} RMS",
+    )
 
 
 def dispersion(axes: Axes, cloud: State, nominal: State) -> None:

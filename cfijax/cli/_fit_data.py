@@ -1,0 +1,118 @@
+"""What `cfijax fit` reads: the measurements of an arc. It is imported only when the command runs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from cfijax._errors import FileError, InputError, RangeError
+from cfijax.cli._options import open_orbit
+from cfijax.cli._span import seconds_grid, start_of
+from cfijax.estimation._measurement import Measurement, Position, Velocity
+from cfijax.estimation._problem import all_epochs
+from cfijax.frames import State
+from cfijax.io._files import read_text
+from cfijax.io._station_settings import holds_station_settings, stations_from_settings
+from cfijax.io._stations import load_stations
+from cfijax.io._tracking import holds_tracking, load_tracking
+from cfijax.orbit._interpolated import shortest_period
+from cfijax.orbit._orbit import Orbit
+from cfijax.time import Earth, Epoch
+
+_SPACING = 60.0
+# With fewer states than this to a revolution, or in all, their velocities are needed too.
+_SPARSE = 5
+# In a low orbit, an error of 1 m goes with one of this many m/s.
+_VELOCITY_SIGMA = 1e-3
+
+
+class Arc(NamedTuple):
+    """The measurements. An orbit file also gives a `guess`, and its orbit as the `source`."""
+
+    measurements: list[Measurement]
+    earth: Earth
+    guess: State | None = None
+    source: Orbit | None = None
+
+
+def is_tracking(path: Path) -> bool:
+    """Whether a file holds tracking data. One that is not text is left to the readers of orbits."""
+    try:
+        return holds_tracking(read_text(path))
+    except FileError:
+        return False
+
+
+def arc_of_orbit(
+    path: Path, start: str | None, hours: float | None, model: str, satellite: str | None
+) -> Arc:
+    """The positions of an orbit file."""
+    orbit, earth = open_orbit(path, model, satellite, refine=False)
+    first = start_of(orbit, start, earth)
+    covered = np.inf if orbit.span is None else float(orbit.span[1] - first)
+    seconds = min(86400.0, covered) if hours is None else 3600 * hours
+    if orbit.span is not None and (
+        first - orbit.span[0] < -_SPACING or not 0 <= seconds < covered + _SPACING
+    ):
+        ends = " to ".join(end.iso(earth=earth) for end in orbit.span)
+        raise RangeError(f"the arc reaches outside the orbit, which covers {ends} UTC")
+    states = states_within(orbit, first, seconds, earth)
+    if states.shape[0] < 2:
+        raise InputError(f"too few measurements: {path} has {states.shape[0]} states in this arc")
+    measurements: list[Measurement] = [Position(states.epoch, states.position, states.frame)]
+    spacing = np.median(np.diff(states.epoch - first))
+    if states.shape[0] < _SPARSE or spacing > shortest_period(states) / _SPARSE:
+        measurements.append(Velocity(states.epoch, states.velocity, states.frame, sigma=_VELOCITY_SIGMA))
+    return Arc(measurements, earth, states[0], orbit)
+
+
+def states_within(orbit: Orbit, first: Epoch, seconds: float, earth: Earth) -> State:
+    """The orbit's own records, thinned to about one a minute; or samples, if it has no records."""
+    spacing = max(min(_SPACING, seconds / 10), 1e-3)
+    records = getattr(orbit, "states", None)
+    if not isinstance(records, State):
+        records = orbit.state(first + seconds_grid(seconds, spacing), earth=earth)
+    # The margin takes in records whose time was rounded.
+    elapsed = np.asarray(records.epoch - first) + 1e-4
+    rows = np.flatnonzero((elapsed >= 0) & (elapsed <= seconds + 2e-4) & (np.asarray(records.status) == 0))
+    return records[rows[np.unique(elapsed[rows] // spacing, return_index=True)[1]]]
+
+
+def arc_of_tracking(
+    paths: Sequence[Path],
+    stations: Path | None,
+    sigmas: Sequence[str],
+    window: tuple[str | None, float | None],
+    model: str,
+    satellite: str | None,
+) -> Arc:
+    """The measurements of tracking files, within a `window` of a start and a number of hours."""
+    if stations is None:
+        raise InputError("tracking data need the places of their stations: give --stations FILE")
+    earth, text, given = Earth(model), read_text(stations), dict(map(_sigma, sigmas))
+    known = (
+        stations_from_settings(text, str(stations))
+        if holds_station_settings(text)
+        else load_stations(stations)
+    )
+    measurements = load_tracking(paths, satellite=satellite, earth=earth).measurements(known, sigmas=given)
+    (start, hours), epochs = window, all_epochs(tuple(measurements))
+    first = epochs[np.argmin(epochs - epochs[0])] if start is None else Epoch.parse(start, earth=earth)
+    kept = []
+    for one in measurements:
+        elapsed = np.asarray(one.epoch - first)
+        if (rows := (elapsed >= 0) & (elapsed <= 3600 * (hours or np.inf))).any():
+            values, sigma = np.asarray(one.values)[rows], np.asarray(one.sigma)[rows]
+            kept.append(one.replace(epoch=one.epoch[rows], values=values, sigma=sigma))
+    if not kept:
+        raise InputError("too few measurements: none lies in the arc that --start and --hours ask for")
+    return Arc(kept, earth)
+
+
+def _sigma(text: str) -> tuple[str, float]:
+    kind, _, value = text.partition("=")
+    try:
+        return kind, float(value)
+    except ValueError:
+        raise InputError(f"write --sigma like range=5 or az_el=0.01, not {text!r}") from None
