@@ -22,17 +22,18 @@ _MAX_TIMES = 100_000_000
 
 
 def start_of(orbit: "Orbit", text: str | None, earth: "Earth") -> "Epoch":
-    """The epoch that `--start` names, or else the orbit's first or own epoch."""
+    """The epoch that `--start` names, or else the orbit's first or own epoch: for a catalogue, the median."""
+    import numpy as np
+
     from cfijax.time import Epoch
 
     if text is not None:
         return Epoch.parse(text, earth=earth)
-    if orbit.span is not None:
-        return orbit.span[0]
-    own = getattr(orbit, "epoch", None)
-    if not isinstance(own, Epoch) or own.shape:
+    first = getattr(orbit, "epoch", None) if orbit.span is None else orbit.span[0]
+    if not isinstance(first, Epoch):
         raise InputError("this orbit has no first epoch: give --start")
-    return own
+    epochs = first.reshape(-1)
+    return epochs[np.argsort(epochs - epochs[0])[len(epochs) // 2]]
 
 
 def seconds_grid(duration: float, step: float) -> "np.ndarray":

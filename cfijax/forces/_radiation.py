@@ -8,13 +8,13 @@ from jax.typing import ArrayLike
 from cfijax.forces._force import Situation
 from cfijax.numerics._checks import as_finite
 from cfijax.numerics._constants import ASTRONOMICAL_UNIT, EARTH_MU, SPEED_OF_LIGHT
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._trig import polynomial
 from cfijax.numerics._vectors import dot
-from cfijax.sky._cone import sunlit_fraction
+from cfijax.sky._cone import apparent_discs, sunlit_fraction, uncovered_fraction
 
 SOLAR_CONSTANT = 1361.0
-_SHADOW_SAMPLES = 32
 
 
 class RadiationPressure(Pytree):
@@ -44,12 +44,31 @@ def sunlight_over_step(
     cost of up to 2 m a day. So the shadow is sampled densely along the step, and replaced by the cubic that
     fits it best, which the integrator follows exactly.
     """
-    samples = (np.arange(_SHADOW_SAMPLES) + 0.5) / _SHADOW_SAMPLES
-    fit = np.vander(fractions, 4) @ np.linalg.pinv(np.vander(samples, 4))
-    return fit @ sunlit_fraction(coast(position, velocity, samples[:, None] * step), sun)
+    samples = (np.arange(32) + 0.5) / 32
+    return _cubic(samples, fractions) @ _sampled_sunlight(position, velocity, sun, step, samples)
 
 
-def coast(position: Array, velocity: Array, seconds: Array) -> Array:
+def mean_sunlight(position: Array, velocity: Array, sun: Array, step: Array) -> Array:
+    """The sunlight `(N,)`, averaged from half a step before to half a step after."""
+    samples = (np.arange(8) + 0.5) / 8 - 0.5
+    return np.full(8, 1 / 8) @ _sampled_sunlight(position, velocity, sun, step, samples)
+
+
+def _sampled_sunlight(
+    position: Array, velocity: Array, sun: Array, step: Array, samples: np.ndarray
+) -> Array:
+    # The geometry changes smoothly, so four points fix it for all the samples.
+    nodes = np.linspace(samples[0], samples[-1], 4)
+    discs = jnp.stack(apparent_discs(once(_coast(position, velocity, nodes[:, None] * step)), sun))
+    return uncovered_fraction(*(_cubic(nodes, samples) @ discs))
+
+
+def _cubic(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The matrix from values at `known` places to their least-squares cubic at `wanted` places."""
+    return np.vander(wanted, 4) @ np.linalg.pinv(np.vander(known, 4))
+
+
+def _coast(position: Array, velocity: Array, seconds: Array) -> Array:
     """The position a short while later, by Lagrange's f and g series."""
     square = dot(position, position)
     pull, climb = EARTH_MU / (square * jnp.sqrt(square)), dot(position, velocity) / square

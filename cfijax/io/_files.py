@@ -140,3 +140,12 @@ def write_whole(path: PathLike, *, binary: bool = False) -> Iterator[IO[Any]]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise FileError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def make_folder(path: PathLike) -> Path:
+    """A folder that exists."""
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"{path}: cannot be used as a folder: {error.strerror or error}") from None
+    return Path(path)

@@ -1,17 +1,23 @@
-"""Large batches, cut into tiles that fit the CPU's cache and spread over its cores."""
+"""Large batches, cut into tiles that fit the CPU's cache and spread over cores and devices."""
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jax.sharding import Mesh, PartitionSpec
 
+from cfijax._errors import InputError
 from cfijax.numerics._checks import is_traced
+
+# For a program that is called directly and has a core to itself. Splitting the short loops of a tile between
+# threads costs more than it saves, and XLA leaves AVX-512 unused unless it is asked.
+ON_ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner", "xla_cpu_prefer_vector_width": 512}
 
 
 def core_count() -> int:
@@ -26,16 +32,78 @@ def map_tiles(kernel: Callable[[Any, Any], Any], batch: Any, shared: Any, tile: 
     it compiles once, and put static options in the static fields of `shared`. A GPU gets the batch whole.
     """
     count = len(jax.tree.leaves(batch)[0])
-    if count <= tile or jax.default_backend() != "cpu":
-        return _compiled(kernel)(batch, shared)
+    on_cpu = jax.default_backend() == "cpu"
     if is_traced(batch, shared, jnp.zeros(())):
-        return _map_in_sequence(kernel, batch, shared, tile)
+        whole = count <= tile or not on_cpu
+        return _compiled(kernel)(batch, shared) if whole else _map_in_sequence(kernel, batch, shared, tile)
+    if count > tile and jax.local_device_count() > 1:
+        return spread(_InTiles(kernel, tile), batch, shared, devices=jax.local_devices())
+    if count <= tile or not on_cpu:
+        return _compiled(kernel, alone=on_cpu)(batch, shared)
     return _map_in_threads(kernel, batch, shared, tile)
 
 
+def spread(
+    function: Callable[..., Any], batch: Any, *shared: Any, devices: Sequence[Any] | None = None
+) -> Any:
+    """`function(batch, *shared)`, with the rows of `batch` dealt out over `devices`, by default all of them.
+
+    Every leaf of `batch` and of the result leads with the row axis, and rows must not depend on each other.
+    After `jax.distributed.initialize`, call it with the same arguments in every process; each gets all the
+    results. It compiles once for each function and shape, and can be differentiated.
+
+    >>> spread(lambda rows, factor: factor * rows, np.arange(3.0), 2.0).tolist()
+    [0.0, 2.0, 4.0]
+    """
+    counts = {np.shape(leaf)[:1] for leaf in jax.tree.leaves(batch)}
+    if len(counts) != 1 or counts & {(), (0,)}:
+        raise InputError(
+            "every leaf of batch must lead with the same rows; for states, use state.broadcast()"
+        )
+    devices = tuple(jax.devices() if devices is None else devices)
+    if is_traced(batch, shared, jnp.zeros(())):
+        return _spread(function, devices, batch, *shared)
+    results = _spread(function, devices, *jax.device_get((batch, *shared)))
+    return jax.tree.map(lambda leaf: leaf.addressable_data(0), results)
+
+
+@functools.partial(jax.jit, static_argnums=(0, 1))
+def _spread(function: Callable[..., Any], devices: tuple[Any, ...], batch: Any, *shared: Any) -> Any:
+    count, mesh = len(jax.tree.leaves(batch)[0]), Mesh(np.array(devices), ("rows",))
+
+    def on_device(rows: Any, shared: Any) -> Any:
+        return jax.tree.map(
+            lambda leaf: lax.all_gather(leaf, "rows", tiled=True)[:count], function(rows, *shared)
+        )
+
+    layout = {"in_specs": (PartitionSpec("rows"), PartitionSpec()), "out_specs": PartitionSpec()}
+    return jax.shard_map(on_device, mesh=mesh, check_vma=False, **layout)(
+        _padded(batch, len(devices)), shared
+    )
+
+
+class _InTiles(NamedTuple):
+    """One device's share of `map_tiles`, as a function that compares equal to its like."""
+
+    kernel: Callable[[Any, Any], Any]
+    tile: int
+
+    def __call__(self, batch: Any, shared: Any) -> Any:
+        return map_tiles(self.kernel, batch, shared, self.tile)
+
+
+def _padded(batch: Any, multiple: int) -> Any:
+    """The batch, with its last row repeated until the rows are a multiple of `multiple`."""
+
+    def pad(leaf: jax.Array) -> jax.Array:
+        return jnp.concatenate([leaf, jnp.broadcast_to(leaf[-1], (-len(leaf) % multiple, *leaf.shape[1:]))])
+
+    return jax.tree.map(pad, batch)
+
+
 @functools.cache
-def _compiled(kernel: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    return jax.jit(kernel)
+def _compiled(kernel: Callable[[Any, Any], Any], alone: bool = False) -> Callable[[Any, Any], Any]:
+    return jax.jit(kernel, compiler_options=ON_ONE_CORE if alone else None)
 
 
 def _tile_rows(count: int, tile: int) -> np.ndarray:
@@ -46,14 +114,10 @@ def _tile_rows(count: int, tile: int) -> np.ndarray:
 @functools.partial(jax.jit, static_argnums=(0, 3))
 def _map_in_sequence(kernel: Callable[[Any, Any], Any], batch: Any, shared: Any, tile: int) -> Any:
     count = len(jax.tree.leaves(batch)[0])
-    padding = -count % tile
-
-    def cut(leaf: jax.Array) -> jax.Array:
-        filled = jnp.concatenate([leaf, jnp.broadcast_to(leaf[-1], (padding, *leaf.shape[1:]))])
-        return filled.reshape((count + padding) // tile, tile, *leaf.shape[1:])
-
-    tiles = lax.map(lambda rows: kernel(rows, shared), jax.tree.map(cut, batch))
-    return jax.tree.map(lambda leaf: leaf.reshape(count + padding, *leaf.shape[2:])[:count], tiles)
+    tiles = -(-count // tile)
+    cut = jax.tree.map(lambda leaf: leaf.reshape(tiles, tile, *leaf.shape[1:]), _padded(batch, tile))
+    results = lax.map(lambda rows: kernel(rows, shared), cut)
+    return jax.tree.map(lambda leaf: leaf.reshape(tiles * tile, *leaf.shape[2:])[:count], results)
 
 
 def _map_in_threads(kernel: Callable[[Any, Any], Any], batch: Any, shared: Any, tile: int) -> Any:
@@ -65,7 +129,7 @@ def _map_in_threads(kernel: Callable[[Any, Any], Any], batch: Any, shared: Any, 
     def rows(index: int) -> Any:
         return jax.tree.map(lambda leaf: leaf[tiles[index]], batch)
 
-    program = _compiled(kernel).lower(rows(0), shared).compile()  # type: ignore[attr-defined]
+    program = _compiled(kernel, alone=True).lower(rows(0), shared).compile()  # type: ignore[attr-defined]
     joined = jax.tree.map(lambda leaf: _aligned((count, *leaf.shape[1:]), leaf.dtype), program.out_info)
 
     def run(index: int) -> None:

@@ -13,15 +13,19 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 
+from cfijax.numerics._fusion import once
+from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._vectors import components, dot, vector
 
 _ORDERS_PER_BAND = 7
+_LANES = 8
 
-Bands = tuple[Array, ...]
+# For each band of orders: coefficients `(n - m, m, 2, series)`, and factors of the recurrence in that shape.
+Bands = tuple[tuple[Array, Array], ...]
 
 
 class Harmonics(Pytree):
@@ -53,9 +57,10 @@ def _gradient_jvp(primals: tuple[Harmonics, Array], tangents: tuple[Any, Any]) -
         xx, xy, xz, yy, yz = _sums(harmonics.second, position)
         rows = vector(xx, xy, xz), vector(xy, yy, yz), vector(xz, yz, -xx - yy)
         tangent += vector(*(dot(row, shift) for row in rows))
-    if not all(isinstance(band, SymbolicZero) for band in change.first):
+    if not all(isinstance(table, SymbolicZero) for table, _ in change.first):
         bands = tuple(
-            jnp.zeros(band.shape) if isinstance(band, SymbolicZero) else band for band in change.first
+            (jnp.zeros(table.shape) if isinstance(table, SymbolicZero) else table, damping)
+            for (table, _), (_, damping) in zip(change.first, harmonics.first, strict=True)
         )
         tangent += _sums(bands, position).T
     return gradient(harmonics, position), tangent
@@ -79,7 +84,7 @@ def _differentiate(series: Array) -> Array:
 
 
 def _bands(series: Array) -> Bands:
-    """For each band of orders, a table `(n - m, m, 2, series)` of coefficients of monic polynomials."""
+    """The coefficients of monic polynomials, and the factors of their recurrence, for each band of orders."""
     degrees, orders = series.shape[-2:]
     k, m = np.indices((degrees, orders))
     n = m + k
@@ -87,34 +92,51 @@ def _bands(series: Array) -> Bands:
     sectoral = np.cumprod(np.sqrt((2 * m[0] + 1) / np.maximum(2 * m[0], 1) * np.where(m[0] == 1, 2, 1)))
     scale = (n < degrees) * sectoral * np.cumprod(growth, axis=0)
     table = (series[:, :, np.minimum(n, degrees - 1), m] * scale).transpose(2, 3, 1, 0)
+    damping = np.broadcast_to((((n + 1) ** 2 - m**2) / (4 * (n + 1) ** 2 - 1))[..., None, None], table.shape)
     edges = np.linspace(0, orders, max(1, round(orders / _ORDERS_PER_BAND)) + 1).astype(int)
-    return tuple(table[: degrees - low, low:high] for low, high in itertools.pairwise(edges))
+    cuts = [np.s_[: degrees - low, low:high] for low, high in itertools.pairwise(edges)]
+    # The barrier keeps XLA from folding each row of factors into a constant, and an operand, of its own.
+    return tuple((table[cut], lax.optimization_barrier(damping[cut])) for cut in cuts)
 
 
 def _sums(bands: Bands, position: Array) -> Array:
     """The value `(series, N)` of each series."""
-    x, y, z = components(position)
     inverse2 = 1 / dot(position, position)
-    lowest = np.cumsum([0, *(band.shape[1] for band in bands)])
-    by_order = jnp.concatenate(
-        [_clenshaw(band, low, z * inverse2, inverse2) for band, low in zip(bands, lowest, strict=False)]
-    ).reshape(lowest[-1], 2, -1, len(x))
-    real, imaginary = _powers(x * inverse2, y * inverse2, lowest[-1])
+    x, y, z, inverse2 = once((*(part * inverse2 for part in components(position)), inverse2))
+    by_order = _joined([_clenshaw(*band, z, inverse2) for band in bands], lax.stop_gradient(x))
+    real, imaginary = _powers(x, y, len(by_order))
     terms = by_order[:, 0] * real[:, None] + by_order[:, 1] * imaginary[:, None]
     # The largest term, of order 0, is added last. XLA does not vectorise `sum` over this axis.
     return functools.reduce(jnp.add, jnp.unstack(terms)[::-1]) * jnp.sqrt(inverse2)
 
 
-def _clenshaw(band: Array, lowest: int, axial: Array, inverse2: Array) -> Array:
-    """The sum over degree, for every order and series of a band."""
-    rows = band.reshape(len(band), -1, 1)
-    m = np.repeat(lowest + np.arange(band.shape[1]), rows.shape[1] // band.shape[1])[:, None]
+def _clenshaw(table: Array, damping: Array, axial: Array, inverse2: Array) -> Array:
+    """The sums over degree, `(m, 2, series, N)`. The vector lanes run over the points if there are enough."""
+    across_points = len(axial) >= _LANES
+    rows, factors = (
+        part.reshape(len(part), *((-1, 1) if across_points else (1, -1))) for part in (table, damping)
+    )
+    axial, inverse2 = (axial, inverse2) if across_points else (axial[:, None], inverse2[:, None])
     total, previous = rows[-1] + jnp.zeros_like(axial), jnp.zeros(())
-    for k in range(len(band) - 2, -1, -1):
-        n = m + k + 1
-        damping = (n**2 - m**2) / (4 * n**2 - 1)
-        total, previous = axial * total + (rows[k] - damping * inverse2 * previous), total
-    return total
+    for k in range(len(rows) - 2, -1, -1):
+        total, previous = axial * total + (rows[k] - factors[k] * inverse2 * previous), total
+    return (total if across_points else total.T).reshape(*table.shape[1:], -1)
+
+
+def _joined(parts: list[Array], anything: Array) -> Array:
+    """The parts, end to end.
+
+    XLA splits a costly loop between threads, which for loops this short costs more than it saves. It leaves
+    alone one that writes in place, at an offset that it cannot foresee.
+    """
+    if parts[0].shape[-1] == 1:
+        return jnp.concatenate(parts)
+    whole = jnp.zeros((sum(map(len, parts)), *parts[0].shape[1:]))
+    start = in_any_lane(anything == jnp.inf).astype(jnp.uint32)
+    for part in parts:
+        whole = lax.dynamic_update_slice_in_dim(whole, part, start, 0)
+        start += len(part)
+    return whole
 
 
 def _powers(x: Array, y: Array, count: int) -> tuple[Array, Array]:

@@ -1,6 +1,5 @@
 """One step of an eighth-order Runge-Kutta method, for an equation of motion."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from cfijax.numerics._fusion import once
 from cfijax.numerics._tables import packaged_table
 
 Dynamics = Callable[[Any, Array, Array], tuple[Array, Array]]
@@ -26,26 +26,21 @@ def runge_kutta_step(
 
     The leaves of `stages` lead with one entry for each of the `stage_fractions`.
     """
-    once = _tableau()
+    butcher = _tableau()
     # Velocity integrates the accelerations once, and position twice, so only accelerations are kept.
-    weights = np.stack([once @ once[:-1], once], axis=1)
+    weights = np.stack([butcher @ butcher[:-1], butcher], axis=1)
 
     def advance(accelerations: Array, fraction: Array, weight: Array) -> tuple[Array, Array]:
-        twice, single = (
-            functools.reduce(jnp.add, [row[j] * accelerations[j] for j in range(len(accelerations))])
-            for row in weight
-        )
+        twice, single = jnp.tensordot(weight, accelerations, axes=1)
         return position + step * (fraction * velocity + step * twice), velocity + step * single
 
     # A loop over the stages compiles the dynamics once instead of a dozen times.
     def stage(carry: tuple[Array, Array], inputs: tuple[Any, ...]) -> tuple[tuple[Array, Array], None]:
         (accelerations, stopped), (index, fraction, weight, when) = carry, inputs
-        acceleration, stop = dynamics(
-            when, *lax.optimization_barrier(advance(accelerations, fraction, weight))
-        )
+        acceleration, stop = dynamics(when, *once(advance(accelerations, fraction, weight)))
         return (lax.dynamic_update_index_in_dim(accelerations, acceleration, index, 0), stopped | stop), None
 
-    count = once.shape[1]
+    count = butcher.shape[1]
     empty = jnp.zeros((count, *position.shape)), jnp.zeros(position.shape[:-1], bool)
     inputs = np.arange(count, dtype=np.uint32), stage_fractions(), weights[:-1], stages
     (accelerations, stopped), _ = lax.scan(stage, empty, inputs)

@@ -34,6 +34,12 @@ class Run(Pytree):
     step: Array
     steps: int = static()
 
+    def start(self, members: Members) -> Epoch:
+        """The first epoch: one for all members, or one for each."""
+        start = members.epoch or self.epoch
+        assert start is not None
+        return start
+
 
 class Track(NamedTuple):
     """For each orbit: the times of its nodes, the motion there, and for how long it stayed aloft."""
@@ -58,8 +64,7 @@ class Grid(NamedTuple):
 
 def integrate(members: Members, run: Run) -> Track:
     """Fixed-step RK8. An orbit that re-enters keeps its last state, so that its numbers stay finite."""
-    forces, start = run.forces._with_per_orbit(members.parameters), members.epoch or run.epoch
-    assert start is not None
+    forces, start = run.forces._with_per_orbit(members.parameters), run.start(members)
     dynamics, grid = Dynamics(forces), _grid(forces, start, run.step, run.steps)
 
     def accelerate(

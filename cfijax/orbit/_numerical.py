@@ -1,14 +1,24 @@
 """The result of a numerical integration, as an orbit."""
 
+import math
+
 import jax.numpy as jnp
 from jax import Array, lax
 
+from cfijax.frames import State
+from cfijax.frames._graph import as_frame, warn_beyond_tables
+from cfijax.numerics._batching import map_tiles
+from cfijax.numerics._checks import as_instance, is_traced
+from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._roots import with_rate
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import polynomial
 from cfijax.orbit._interpolated import END_TOLERANCE
 from cfijax.orbit._orbit import Orbit
 from cfijax.time import Earth, Epoch
+from cfijax.time._earth import as_earth
+
+_STATES_A_TILE = 50_000
 
 
 class NumericalOrbit(Orbit):
@@ -41,6 +51,25 @@ class NumericalOrbit(Orbit):
     def end(self) -> Epoch:
         """For each orbit, the last epoch that it reached: for one that re-entered, the last step before."""
         return self.start + jnp.sign(self._times[..., -1]) * jnp.maximum(self._lifetime, 0.0)
+
+    def state(
+        self, epoch: Epoch, frame: str = "EF", *, acceleration: bool = False, earth: Earth | None = None
+    ) -> State:
+        epoch, frame, earth = (
+            as_instance(epoch, "epoch", Epoch),
+            as_frame(frame),
+            as_earth(earth or self.earth),
+        )
+        tile = max(_STATES_A_TILE // max(math.prod(epoch.shape), 1), 8)
+        if len(self.shape) != 1 or len(self) <= tile or acceleration:
+            return super().state(epoch, frame, acceleration=acceleration, earth=earth)
+        # Done whole, a large batch would need ten times the memory of its result.
+        warn_beyond_tables(epoch, self._frame, frame, earth)
+        r, v, status = map_tiles(_tile_states, self._with_earth(None), _Request(epoch, frame, earth), tile)
+        state = State(r, v, epoch, frame, status=status)
+        if not is_traced(state):
+            self._refuse_uncovered(state, earth)
+        return state
 
     @property
     def _frame(self) -> str:
@@ -84,6 +113,17 @@ class NumericalOrbit(Orbit):
         between = early + (late - early) * (fraction - before) / (after - before)
         bend = jnp.where(has_before & has_after, between, early + late)
         return polynomial(fraction, quintic) + (fraction * (fraction - 1)) ** 3 * bend
+
+
+class _Request(Pytree):
+    epoch: Epoch
+    frame: str = static()
+    earth: Earth
+
+
+def _tile_states(orbits: NumericalOrbit, request: _Request) -> tuple[Array, Array, Array]:
+    state = orbits._states(request.epoch, request.earth).to(request.frame, earth=request.earth)
+    return state.position, state.velocity, state._status
 
 
 def _quintic(r0: Array, v0: Array, a0: Array, r1: Array, v1: Array, a1: Array, step: Array) -> list[Array]:

@@ -2,6 +2,8 @@
 
 import functools
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -15,40 +17,69 @@ from cfijax.forces._model import as_rows
 from cfijax.frames import State
 from cfijax.geodesy import WGS84
 from cfijax.numerics._batching import map_tiles
-from cfijax.numerics._checks import array_module, as_count, as_finite, as_instance, first, is_traced
+from cfijax.numerics._checks import (
+    array_module,
+    as_choice,
+    as_count,
+    as_finite,
+    as_instance,
+    first,
+    is_traced,
+)
 from cfijax.numerics._constants import EARTH_MU
 from cfijax.numerics._status import Status, fill_failed, status_where
-from cfijax.orbit._integration import Members, Run, integrate
+from cfijax.orbit._gauss_jackson import integrate_multistep
+from cfijax.orbit._integration import Members, Run, Track, integrate
 from cfijax.orbit._numerical import NumericalOrbit
 from cfijax.time import Earth, Epoch
 from cfijax.time._earth import as_earth
 
-_TILE = 32
-# A step that turns an orbit by more than this [rad] leaves errors of kilometres a day.
-_LONGEST_TURN = 0.7
-_ROUND_STEPS = (10, 15, 20, 30, 40, 60, 90, 120, 180, 240, 300, 600, 900)
+_TILE = 16
+_ROUND_STEPS = (5, 10, 15, 20, 30, 40, 45, 60, 90, 120, 180, 240, 300, 600, 900)
 # What is integrated in place of an invalid state: a geostationary orbit.
 _STAND_IN = np.array([42164e3, 0.0, 0.0]), np.array([0.0, 3074.7, 0.0])
 
 
+class _Method(NamedTuple):
+    """How far [rad] a step may turn an orbit: for centimetres a day, and before the result is useless."""
+
+    integrate: Callable[[Members, Run], Track]
+    fine_turn: float
+    longest_turn: float
+
+
+_METHODS = {"rk8": _Method(integrate, 0.13, 0.7), "multistep": _Method(integrate_multistep, 0.05, 0.13)}
+
+
 def propagate(
-    state: State, forces: ForceModel, *, step: ArrayLike, steps: int, earth: Earth | None = None
+    state: State,
+    forces: ForceModel,
+    *,
+    step: ArrayLike,
+    steps: int,
+    method: str = "rk8",
+    earth: Earth | None = None,
 ) -> NumericalOrbit:
     """Integrate `steps` fixed steps of `step` [s], backwards if that is negative.
 
     A batch of states, or of masses, areas or coefficients, gives a batch of orbits. One that re-enters gets
     the status `DECAYED` from then on, and leaves the others untouched.
+
+    `method` is the specification's Runge-Kutta, "rk8", or "multistep", which takes one evaluation of the forces
+    a step instead of twelve. That needs shorter steps, 45 s against 120 s in a low orbit, and no manoeuvres.
     """
     state, forces = as_instance(state, "state", State), as_instance(forces, "forces", ForceModel)
     step, steps, turning = _as_step(step), as_count(steps, "steps", low=1), as_earth(earth)
-    shape = forces._batch_shape(state)
+    method, shape = as_choice(method, "method", _METHODS), forces._batch_shape(state)
+    if method == "multistep" and any(force._breaks for force in forces.extra):
+        raise InputError('the multistep method cannot pass a manoeuvre: use method="rk8"')
     if not math.prod(shape):
         raise InputError("the batch of states is empty")
     refuse_underground(state)
     state = state.replace(acceleration=None).to("GCRF", earth=turning)
-    if not is_traced(step, state) and abs(float(step)) * _perigee_rate(state) > _LONGEST_TURN:
+    if not is_traced(step, state) and abs(float(step)) * _perigee_rate(state) > _METHODS[method].longest_turn:
         warn(
-            f"a step of {step:g} s is too long for this orbit's perigee; use {suitable_step(state, forces):g} s"
+            f"a step of {step:g} s is too long for this orbit's perigee; use {suitable_step(state, forces, method):g} s"
         )
     # Tables are looked up in the middle of a step.
     ends = state.epoch[..., None] + array_module(step).asarray(step) * np.array([0.5, steps - 0.5])
@@ -60,15 +91,17 @@ def propagate(
     run = Run(
         forces._with_per_orbit(dict.fromkeys(members.parameters, np.zeros(()))), turning, shared, step, steps
     )
-    track = map_tiles(integrate, members if shared is None else members._replace(epoch=None), run, _TILE)
+    track = map_tiles(
+        _METHODS[method].integrate, members if shared is None else members._replace(epoch=None), run, _TILE
+    )
     lifetime, failure = _outcome(track.lifetime, step * steps, status, shape)
     times, motion = (part.reshape(*shape, *part.shape[1:]) for part in (track.times, track.motion))
     return NumericalOrbit(earth, state.epoch.broadcast_to(shape), times, motion, lifetime, failure)
 
 
-def suitable_step(state: State, forces: ForceModel) -> float:
+def suitable_step(state: State, forces: ForceModel, method: str = "rk8") -> float:
     """A round step [s] that follows these inertial states through perigee to about a centimetre a day."""
-    longest = min(0.13, 4.7 / max(forces.degree, 1)) / max(_perigee_rate(state), 1e-9)
+    longest = _METHODS[method].fine_turn * 36 / max(forces.degree, 36) / max(_perigee_rate(state), 1e-9)
     return float(max((step for step in _ROUND_STEPS if step <= longest), default=_ROUND_STEPS[0]))
 
 

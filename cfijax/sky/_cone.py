@@ -22,7 +22,11 @@ def apparent_discs(position: Array, sun: Array) -> tuple[Array, Array, Array]:
 
 def sunlit_fraction(position: Array, sun: Array) -> Array:
     """The part of the Sun's disc that is seen from `position`. Both vectors are geocentric [m]."""
-    a, b, c = apparent_discs(position, sun)
+    return uncovered_fraction(*apparent_discs(position, sun))
+
+
+def uncovered_fraction(a: Array, b: Array, c: Array) -> Array:
+    """The part of a disc of radius `a` that one of radius `b`, a distance `c` away, leaves in view."""
     # Two flat discs overlap in a lens. Where their rims do not cross, its half chord is zero.
     chord = safe_sqrt((a + b - c) * (a + c - b) * (b + c - a) * (a + b + c))
     lens = a * a * arctan2(chord, c * c + a * a - b * b) + b * b * arctan2(chord, c * c + b * b - a * a)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cfijax.cli import _forces
+from cfijax.cli._figures import check_outputs
 from cfijax.cli._options import EarthOption, ObjectOption, OrbitFile, open_orbit
 from cfijax.cli._output import progress
 from cfijax.cli._span import Start, seconds_grid, start_of
@@ -56,6 +57,7 @@ def run(
     from cfijax.numerics._checks import as_choice
 
     seconds, frame, model = seconds_grid(duration, step), as_frame(frame), as_choice(model, "model", _MODELS)
+    check_outputs(output, inputs=[file])
     forces = _forces.specified_forces(degree, mass, area, cd, cp, f107, ap)
     orbit, turning = open_orbit(file, earth, satellite)
     epochs = start_of(orbit, start, turning) + seconds
