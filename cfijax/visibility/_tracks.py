@@ -1,0 +1,58 @@
+"""Satellites, the Sun and the Moon as Earth-fixed signals."""
+
+import functools
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from cfijax._errors import InputError
+from cfijax.frames import frame_rotation
+from cfijax.frames._flandern import sun_true_of_date
+from cfijax.numerics._checks import as_instance
+from cfijax.numerics._vectors import components
+from cfijax.orbit import Orbit
+from cfijax.refraction._triple import Triple
+from cfijax.sky._moon import moon_true_of_date
+from cfijax.sky._sun import ephemeris_days
+from cfijax.time import Earth, Epoch
+from cfijax.time._earth import as_earth
+
+BODIES = {"sun": sun_true_of_date, "moon": moon_true_of_date}
+
+
+def as_one(value: Array, name: str) -> Array:
+    """An option that has one value for the whole search."""
+    if value.shape:
+        raise InputError(f"{name} must be one number, not an array of shape {value.shape}; use jax.vmap")
+    return value
+
+
+def earth_of(orbit: Orbit, earth: Earth | None) -> Earth:
+    """The Earth of a search: the given one, or else the orbit's."""
+    return as_earth(earth or as_instance(orbit, "orbit", Orbit).earth)
+
+
+def satellite_track(orbit: Orbit, epochs: Epoch, earth: Earth) -> tuple[Triple, Array]:
+    """Positions [m] and statuses. The Earth's rotation is evaluated once for all orbits."""
+    state = as_instance(orbit, "orbit", Orbit).state(epochs, orbit._frame, earth=earth)
+    return _turned(frame_rotation(epochs, state.frame, "EF", earth=earth), state.position), state.status
+
+
+def body_track(body: str, epochs: Epoch, earth: Earth) -> Triple:
+    """The geometric positions [m] of the Sun or the Moon."""
+    return _turned(
+        frame_rotation(epochs, "TOD", "EF", earth=earth), _place(body, ephemeris_days(epochs, earth))
+    )
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def _place(body: str, days: Array) -> Array:
+    return BODIES[body](days)
+
+
+@jax.jit
+def _turned(matrix: Array, vectors: Array) -> Triple:
+    # A failed state gets a stand-in, since its NaN would reach the gradients of the others.
+    point = Triple(*components(jnp.where(jnp.isnan(vectors), 1e7, vectors)))
+    return Triple(*(Triple(*components(matrix[..., row, :])) @ point for row in range(3)))
