@@ -36,8 +36,13 @@ _LINKS: dict[str, tuple[str, Callable[[Orientation], Turns]]] = {
 FRAMES = ("GCRF", *_LINKS)
 EARTH_FIXED = ("PEF", "EF")
 BARYCENTRIC = ("ICRS", "BM2000", "BM1950", "GALACTIC")
+# Epochs of which the terms of the nutation fit the cache together.
 BLOCK = 256
-_THEORIES = {"cfi": CfiOrientation, "iers": IersOrientation, "simple": SimpleOrientation}
+_THEORIES: dict[str, Callable[[Epoch, Earth], Orientation]] = {
+    "cfi": CfiOrientation,
+    "iers": IersOrientation,
+    "simple": SimpleOrientation,
+}
 
 
 def as_frame(name: str) -> str:

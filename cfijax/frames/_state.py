@@ -10,8 +10,16 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from cfijax.frames._graph import BLOCK, as_frame, origin, rotation, share_origin, warn_beyond_tables
-from cfijax.frames._motion import derivatives, shifted, turned
+from cfijax.frames._graph import (
+    BLOCK,
+    as_frame,
+    is_geocentric,
+    origin,
+    rotation,
+    share_origin,
+    warn_beyond_tables,
+)
+from cfijax.frames._motion import Derivatives, derivatives, shifted, turned
 from cfijax.numerics._checks import (
     array_module,
     as_finite,
@@ -112,13 +120,16 @@ class State(Pytree):
 
 @functools.partial(jax.jit, static_argnums=1)
 def _converted(state: State, frame: str, earth: Earth) -> State:
-    def at(delay: Array, link: Callable[..., Array]) -> Array:
-        return link(state.epoch + delay, state.frame, frame, earth)
+    def linked(link: Callable[..., Array], source: str, target: str) -> Derivatives:
+        second = state.acceleration is not None
+        return derivatives(lambda delay: link(state.epoch + delay, source, target, earth), second=second)
 
-    second = state.acceleration is not None
-    axes = derivatives(lambda delay: at(delay, rotation), second=second)
-    motion = turned(axes, fill_failed(state.status, state._vectors, 0.0))
-    if not share_origin(state.frame, frame):
-        motion = shifted(motion, derivatives(lambda delay: at(delay, origin), second=second))
+    # The origin is moved in a frame that does not turn, which spares a second pass through the Earth's theory.
+    motion, moves = fill_failed(state.status, state._vectors, 0.0), not share_origin(state.frame, frame)
+    if moves and is_geocentric(frame):
+        motion = shifted(motion, linked(origin, frame, state.frame), -1)
+    motion = turned(linked(rotation, state.frame, frame), motion)
+    if moves and not is_geocentric(frame):
+        motion = shifted(motion, linked(origin, state.frame, frame))
     r, v, a = fill_failed(state.status, motion)
     return State(r, v, state.epoch, frame, acceleration=a, status=state._status)

@@ -159,6 +159,7 @@ def _search(start: Angle, end: Angle, span: Array, ellipsoid: Ellipsoid) -> Arra
         return count + 1, jnp.where(done, tilt, jnp.where(trusted, proposed, middle)), low, high, done.all()
 
     bound = jnp.full_like(span, math.pi / 2)
+    first: tuple[Array, ...]
     first = jnp.array(0), _spherical_tilt(start, end, span, ellipsoid), -bound, bound, jnp.array(False)
     tilt = lax.while_loop(lambda carry: (carry[0] < _MAX_STEPS) & ~carry[-1], step, first)[1]
     return jnp.stack([math.pi / 2 + tilt, _crossing(start, end, tilt, ellipsoid)[1]])

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from cfijax._errors import RangeError
 from cfijax.geodesy._ellipsoid import WGS84, Ellipsoid, as_ellipsoid, as_latitude
-from cfijax.numerics._checks import as_finite, as_vector, broadcast_shapes
+from cfijax.numerics._checks import as_finite, as_vector, broadcast_shapes, first, is_traced
 from cfijax.numerics._elementwise import map_elements
 from cfijax.numerics._fusion import once
 from cfijax.numerics._paths import rate_along
@@ -38,7 +40,12 @@ def geodetic_from_cartesian(position: ArrayLike, *, ellipsoid: Ellipsoid = WGS84
     700000.0
     """
     position = as_vector(position, "position")
-    return map_elements(_quick_geodetic, position.shape[:-1], position, as_ellipsoid(ellipsoid))
+    found = map_elements(_quick_geodetic, position.shape[:-1], position, as_ellipsoid(ellipsoid))
+    if not is_traced(found):
+        _refuse_the_centre(
+            np.asarray(position), np.asarray(found.altitude), np.asarray(ellipsoid.equatorial_radius)
+        )
+    return found
 
 
 def geodetic_rates(position: ArrayLike, velocity: ArrayLike, *, ellipsoid: Ellipsoid = WGS84) -> Geodetic:
@@ -60,6 +67,17 @@ def as_vectors(**given: ArrayLike) -> list[Array]:
     vectors = {name: as_vector(value, name) for name, value in given.items()}
     broadcast_shapes(**{name: value.shape[:-1] for name, value in vectors.items()})
     return list(vectors.values())
+
+
+def _refuse_the_centre(position: np.ndarray, altitude: np.ndarray, radius: np.ndarray) -> None:
+    # The lowest altitude clears most batches, at a fraction of the cost of their lengths.
+    if altitude.min(initial=0) > -0.9 * radius.min():
+        return
+    distance = np.linalg.norm(position, axis=-1)
+    if (central := distance < 0.047 * radius.min()).any():
+        raise RangeError(
+            f"position is only {first(distance, central)} m from the Earth's centre; is it in km?"
+        )
 
 
 @jax.jit

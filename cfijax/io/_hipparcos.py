@@ -1,6 +1,8 @@
 """The main catalogue of Hipparcos, hip_main.dat (ESA 1997)."""
 
+import csv
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,8 @@ from cfijax.io._files import PathLike, read_text
 from cfijax.sky import Star
 
 _YEAR, _FIELD_COUNT = 1991.25, 78
+# Spreadsheets change the bars. Lines that are not stars, such as titles, are passed over.
+_START, _DAMAGED = re.compile(r'\s*"?H"? *([|,;\t])'), re.compile(r"[^#|]{0,3}\| *\d+\|")
 _FIELDS = {"HIP": 1, "Vmag": 5, "RAdeg": 8, "DEdeg": 9, "Plx": 11, "pmRA": 12, "pmDE": 13}
 
 
@@ -26,12 +30,12 @@ def load_hipparcos(path: PathLike) -> StarCatalogue:
 
     The few entries without an astrometric solution are left out, with a warning.
     """
-    rows = [
-        _row(line.split("|"), f"{path}, line {number}")
-        for number, line in enumerate(read_text(path).split("\n"), 1)
-        if "|" in line or line.split() == ["H"]
-        if not line.lstrip().startswith("#")
-    ]
+    rows = []
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        if start := _START.match(line):
+            rows.append(_row(next(csv.reader([line], delimiter=start[1])), f"{path}, line {number}"))
+        elif _DAMAGED.match(line):
+            raise FileError(f"{path}, line {number}: starts with {line[:10]!r}, where hip_main.dat has 'H|'")
     table = np.reshape(rows, (-1, len(_FIELDS)))
     solved = np.isfinite(table[:, 2:]).all(axis=-1)
     if not solved.any():
@@ -50,8 +54,6 @@ def load_hipparcos(path: PathLike) -> StarCatalogue:
 
 
 def _row(cells: list[str], where: str) -> list[float]:
-    if cells[0].strip() != "H":
-        raise FileError(f"{where}: starts with {cells[0][:20]!r}, where hip_main.dat has 'H|'")
     if len(cells) < _FIELD_COUNT - 1:
         raise FileError(
             f"{where}: is cut short, with {len(cells)} of the {_FIELD_COUNT} fields of hip_main.dat"

@@ -77,7 +77,8 @@ def as_seconds(span: Any) -> Any:
     """A `timedelta` or a `numpy.timedelta64` as seconds. Anything else is left as it is."""
     if isinstance(span, datetime.timedelta):
         return span.total_seconds()
-    return span / SECOND if isinstance(span, np.ndarray | np.generic) and span.dtype.kind == "m" else span
+    is_numpy = isinstance(span, np.ndarray | np.timedelta64) and span.dtype.kind == "m"
+    return span / SECOND if is_numpy else span
 
 
 def _naive(value: Any, scale: str) -> np.datetime64:

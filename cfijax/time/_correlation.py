@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from typing import Any
 
 import numpy as np
 from jax import Array
@@ -80,6 +81,8 @@ class Correlation(Pytree):
             xp = array_module(values)
             return xp.broadcast_to(xp.asarray(values), days.shape)
 
+        leap_days: Any
+        offsets: Any
         if tai_minus_utc is None:
             leap_days, offsets = _installed.leap_seconds()
             at_samples = offsets[np.maximum(np.searchsorted(leap_days, days, side="right") - 1, 0)]
@@ -91,7 +94,7 @@ class Correlation(Pytree):
         return Correlation(
             leap_days,
             offsets,
-            days,
+            days,  # type: ignore[arg-type]
             column(ut1_minus_utc, "ut1_minus_utc", 1000.0, "s") - at_samples,
             column(x_pole, "x_pole", 1e-3, "deg"),
             column(y_pole, "y_pole", 1e-3, "deg"),

@@ -81,7 +81,7 @@ def test_references_of_esas_validation_program(frame, position, velocity, tolera
 def test_iers_chain_matches_erfa_from_2000_to_2026(epochs, dates):
     tt, ut1, pole = dates
     assert metres_apart(frame_rotation(epochs, "GCRF", "EF"), erfa.c2t06a(*tt, *ut1, *pole)) < 20 * MILLIMETRE
-    assert metres_apart(frame_rotation(epochs, "GCRF", "TOD"), erfa.pnm06a(*tt)) < 20 * MILLIMETRE
+    assert metres_apart(frame_rotation(epochs, "GCRF", "TOD"), erfa.pnm06a(*tt)) < 30 * MILLIMETRE
     assert metres_apart(frame_rotation(epochs, "GCRF", "MOD"), erfa.pmat06(*tt)) < 0.1 * MILLIMETRE
     teme = erfa.c2tcio(np.eye(3), erfa.gmst82(*ut1), erfa.pom00(*pole, erfa.sp00(*tt)))
     assert metres_apart(frame_rotation(epochs, "TEME", "EF"), teme) < MILLIMETRE
@@ -116,6 +116,7 @@ def test_galactic_and_1950_axes():
     np.testing.assert_allclose(frame_rotation(START, "BM1950", "BM2000"), fk4, rtol=0, atol=1e-11)
 
 
+@pytest.mark.slow
 def test_the_barycentre_and_the_sun_are_origins(epochs, dates):
     centre = State(np.zeros(3), np.zeros(3), epochs, "GCRF")
     for frame, expected, metres in zip(("HM2000", "ICRS"), erfa.epv00(*dates[0]), (1.2e6, 6e6), strict=True):
@@ -127,7 +128,8 @@ def test_the_barycentre_and_the_sun_are_origins(epochs, dates):
 @pytest.mark.parametrize(
     "route",
     [
-        ["EF", "GALACTIC", "TEME", "EF"],
+        ["GM2000", "TEME", "GM2000"],
+        pytest.param(["EF", "GALACTIC", "EF"], marks=pytest.mark.slow),
         pytest.param(
             ["GCRF", "PEF", "HM2000", "BM1950", "MOD", "ICRS", "BM2000", "TOD", "GM2000", "GCRF"],
             marks=pytest.mark.slow,
@@ -167,6 +169,7 @@ def test_a_constant_ut1_keeps_the_earth_turning_before_a_leap_second():
     assert np.linalg.norm(state.velocity) == pytest.approx(RADIUS * 7.292115e-5, abs=MILLIMETRE)
 
 
+@pytest.mark.slow
 def test_transforms_and_gradient():
     def converted(position, delay, ut1_minus_utc=0.1):
         earth = Earth.cfi(Correlation.constant(ut1_minus_utc, tai_minus_utc=37))

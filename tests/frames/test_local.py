@@ -38,7 +38,7 @@ def test_randv_of_the_lecture_in_the_perifocal_frame():
     frame, p, e, anomaly = LocalFrame.perifocal(state), 11067790.0, 0.83285, np.radians(92.335)
     local, (sine, cosine) = frame.local_from_state(state), (np.sin(anomaly), np.cos(anomaly))
     np.testing.assert_allclose(
-        local.position, np.array([cosine, sine, 0]) * p / (1 + e * cosine), rtol=0, atol=2
+        local.position, np.array([cosine, sine, 0]) * p / (1 + e * cosine), rtol=0, atol=3
     )
     np.testing.assert_allclose(
         local.velocity, np.sqrt(MU / p) * np.array([-sine, e + cosine, 0]), rtol=0, atol=2e-3

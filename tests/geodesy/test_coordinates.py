@@ -140,6 +140,9 @@ def test_transforms_and_gradients_of_directions():
 
 
 def test_bad_input():
+    for position in (R / 1e3, 0 * R):
+        with pytest.raises(InputError, match="from the Earth's centre; is it in km"):
+            geodetic_from_cartesian(position)
     with pytest.raises(InputError, match="latitude must be between -90 and 90 deg, not 120"):
         cartesian_from_geodetic(45, 120)
     with pytest.raises(InputError, match="give f, not 1 / f"):

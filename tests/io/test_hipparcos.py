@@ -29,12 +29,19 @@ def test_sirius_is_moved_to_2000_as_erfa_moves_it(path):
     )
 
 
+def test_a_title_and_other_delimiters(path, tmp_path):
+    (tmp_path / "stars").write_text("My stars\n" + path.read_text().replace("|", ";"), encoding="utf-16")
+    with pytest.warns(CfiWarning, match="left out"):
+        saved, clean = map(load_hipparcos, (tmp_path / "stars", path))
+    np.testing.assert_array_equal(saved.stars.declination, clean.stars.declination)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
         (lambda text: text[:600], "line 2: is cut short"),
         (lambda text: text.replace("002.29204036", "002.292O4036"), "line 2: RAdeg is '002.292O4036'"),
-        (lambda text: text.replace("H|", "T|", 1), "line 1: starts with 'T'"),
+        (lambda text: text.replace("H|", "T|", 1), "line 1: starts with 'T"),
         (lambda text: "Sirius\n", "holds no stars"),
     ],
 )

@@ -110,6 +110,7 @@ def test_esas_derived_quantities_within_its_tolerances_on_the_bodies(function, p
     assert function(SATELLITE, earth=ESA) == pytest.approx(printed, abs=tolerance)
 
 
+@pytest.mark.slow
 def test_equation_of_time():
     epochs = Epoch.parse("2023-01-01T12:00") + 86400.0 * np.arange(365)
     tt, ut1 = (JD_OF_2000, epochs.mjd2000("TT")), (JD_OF_2000, epochs.mjd2000("UT1"))

@@ -60,7 +60,8 @@ def assert_same_stars(found, expected):
         < 0.01
     )
     np.testing.assert_allclose(found.parallax, expected.parallax, rtol=1e-6)
-    np.testing.assert_allclose(found.radial_velocity, expected.radial_velocity, rtol=0, atol=1.0)
+    # ERFA converts km/s with one factor for the tropical and the Julian century, which are 2e-5 apart.
+    np.testing.assert_allclose(found.radial_velocity, expected.radial_velocity, rtol=3e-5, atol=0.1)
 
 
 def test_fk4_to_fk5_matches_erfa(catalogue):
@@ -72,9 +73,10 @@ def test_round_trip_through_every_frame(catalogue):
     assert_same_stars(start.to("GALACTIC").to("ICRS"), start)
 
 
-def test_galactic_places_land_near_the_modern_ones(catalogue):
+def test_galactic_places_go_by_way_of_fk4(catalogue):
+    """So a star at rest in GALACTIC drifts with the FK4 equinox, and lands 0.6" from its modern place."""
     found = Star(*np.degrees(catalogue[:2]), frame="GALACTIC").to("ICRS")
-    assert milliarcseconds([found.right_ascension, found.declination], erfa.g2icrs(*catalogue[:2])) < 400
+    assert milliarcseconds([found.right_ascension, found.declination], erfa.g2icrs(*catalogue[:2])) < 600
 
 
 def test_apparent_places_match_erfa(catalogue):
@@ -85,6 +87,7 @@ def test_apparent_places_match_erfa(catalogue):
     )
 
 
+@pytest.mark.slow
 def test_a_satellite_adds_its_aberration(catalogue):
     epoch, velocity, star = (
         Epoch.parse("2023-10-13"),

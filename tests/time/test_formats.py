@@ -173,7 +173,7 @@ def test_a_bad_text_is_shown_with_its_fault(text, cause):
         (lambda: Epoch.from_transport([0, 86400, 0]), "no leap second"),
         (lambda: Epoch.from_transport([0, 0, 1000], "cryosat_tm"), "from 0 to 999, not 1000"),
         (lambda: Epoch.from_transport([0, 0], "smos"), "must have 3 components"),
-        (lambda: Epoch.from_datetime(np.datetime64("NaT")), "NaT"),
+        (lambda: Epoch.from_datetime(np.datetime64("NaT", "s")), "NaT"),
         (lambda: Epoch.from_datetime("2023-01-01"), "Epoch.parse reads text"),
         (lambda: Epoch.from_datetime(dt.datetime.now(dt.UTC), scale="TAI"), "has a time zone"),
         (lambda: Epoch(0.0).text("rfc"), "unknown time format 'rfc': use one of ccsds"),
