@@ -1,9 +1,11 @@
 """Every row of one batch at every column of another, such as satellites at epochs."""
 
 import functools
+import itertools
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -13,21 +15,31 @@ from jax import Array, lax
 from cfijax.numerics._batching import _aligned, core_count
 from cfijax.numerics._checks import is_traced
 
-Kernel = Callable[[Any, Any], Any]
+
+class Kernel(NamedTuple):
+    """`evaluate(prepare(one row), some columns)` gives results that lead with the axis of the columns."""
+
+    prepare: Callable[[Any], Any]
+    evaluate: Callable[[Any, Any], Any]
+
 
 # Each core runs calls of its own, so XLA must not cut loops into tasks. AVX-512 is used where it exists.
-_ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner", "xla_cpu_prefer_vector_width": 512}
-_TILES_IN_A_CALL = 16
+_ONE_CORE = {
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    "xla_cpu_enable_concurrency_optimized_scheduler": False,
+    "xla_cpu_prefer_vector_width": 512,
+}
+_TILES_IN_A_CALL = 32
 # Where XLA shares each loop among the cores, larger tiles make up for the cost of that.
-_TRACED_TILE_FACTOR = 16
+_TRACED_TILE_FACTOR = 32
 
 
 def map_grid(kernel: Kernel, rows: Any, columns: Any, cost: Array | np.ndarray, tile: int) -> Any:
-    """`kernel(one row, some columns)` over the whole grid, about `tile` cells at a time, on all cores.
+    """The kernel over the whole grid, about `tile` cells at a time, on all cores.
 
     Results lead with the axes (rows, columns). Rows of like `cost` share a tile, so that a kernel whose
-    branches and loops depend on `in_any_lane` does not charge cheap rows for dear ones. The kernel must be
-    defined at module level, so that it compiles once.
+    branches and loops depend on `in_any_lane` does not charge cheap rows for dear ones. Define the kernel's
+    functions at module level, so that it compiles once.
     """
     count, length = len(cost), len(jax.tree.leaves(columns)[0])
     if jax.default_backend() != "cpu" or count * length <= tile:
@@ -35,12 +47,12 @@ def map_grid(kernel: Kernel, rows: Any, columns: Any, cost: Array | np.ndarray, 
     if is_traced(rows, columns, jnp.zeros(())):
         return _in_sequence(kernel, rows, columns, cost, max(_TRACED_TILE_FACTOR * tile // length, 1))
     rows, columns = jax.tree.map(np.asarray, (rows, columns))
-    return _in_threads(kernel, rows, columns, np.argsort(cost), tile)
+    return _in_threads(kernel, rows, columns, np.argsort(cost, stable=True), tile)
 
 
 @functools.partial(jax.jit, static_argnums=0)
 def _whole(kernel: Kernel, rows: Any, columns: Any) -> Any:
-    return jax.vmap(kernel, (0, None))(rows, columns)
+    return jax.vmap(kernel.evaluate, (0, None))(jax.vmap(kernel.prepare)(rows), columns)
 
 
 @functools.partial(jax.jit, static_argnums=(0, 4))
@@ -48,19 +60,21 @@ def _in_sequence(kernel: Kernel, rows: Any, columns: Any, cost: Array, height: i
     if len(cost) <= height:
         return _whole(kernel, rows, columns)
     order = jnp.argsort(lax.stop_gradient(cost))
-    tiles = _tiles(
-        kernel, _take(rows, jnp.pad(order, (0, -len(cost) % height), "edge").reshape(-1, height)), columns
-    )
-    return _take(tiles, jnp.argsort(order))
+    numbers = jnp.pad(order, (0, -len(cost) % height), "edge").reshape(-1, height)
+    tiles = lax.map(lambda tile: _whole(kernel, tile, columns), _take(rows, numbers))
+    return _take(tiles, jnp.divmod(jnp.argsort(order), height))
 
 
-def _tiles(kernel: Kernel, rows: Any, columns: Any) -> Any:
-    """The results for rows that lead with the axes (tiles, rows of a tile), with those two axes joined."""
-    results = lax.map(lambda tile: _whole(kernel, tile, columns), rows)
-    return jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:]), results)
+@functools.partial(jax.jit, static_argnums=0, donate_argnums=3, compiler_options=_ONE_CORE)
+def _refilled(kernel: Kernel, rows: Any, columns: Any, scratch: Any) -> Any:
+    """`scratch`, with the results of each tile of rows. Reusing it spares allocating and clearing memory."""
+    prepared = jax.vmap(jax.vmap(kernel.prepare))(rows)
 
+    def fill(index: Array, scratch: Any) -> Any:
+        results = jax.vmap(kernel.evaluate, (0, None))(_take(prepared, index), columns)
+        return jax.tree.map(lambda *pair: lax.dynamic_update_index_in_dim(*pair, index, 0), scratch, results)
 
-_tiles_on_one_core = jax.jit(_tiles, static_argnums=0, compiler_options=_ONE_CORE)
+    return lax.fori_loop(0, len(jax.tree.leaves(rows)[0]), fill, scratch)
 
 
 def _in_threads(kernel: Kernel, rows: Any, columns: Any, order: np.ndarray, tile: int) -> Any:
@@ -69,25 +83,21 @@ def _in_threads(kernel: Kernel, rows: Any, columns: Any, order: np.ndarray, tile
     height = tile // width
     # A power of two, so that batches of similar sizes share their program.
     depth = min(_TILES_IN_A_CALL, 1 << (_pieces(count, height) - 1).bit_length())
-
-    def arguments(top: int, left: int) -> tuple[Any, Any]:
-        numbers = order[np.minimum(top + np.arange(depth * height), count - 1)]
-        return _take(rows, numbers.reshape(depth, height)), _take(columns, slice(left, left + width))
-
-    shapes = _tiles_on_one_core.eval_shape(kernel, *arguments(0, 0))
+    shapes = _whole.eval_shape(kernel, _take(rows, np.zeros(height, int)), _take(columns, slice(width)))
     joined = jax.tree.map(lambda leaf: _aligned((count, length, *leaf.shape[2:]), leaf.dtype), shapes)
+    lefts = [min(left, length - width) for left in range(0, length, width)]
+    padded = np.pad(order, (0, -count % (depth * height)), "edge").reshape(-1, depth, height)
+    mine = threading.local()
 
     def run(corner: tuple[int, int]) -> None:
-        top, left = corner
-        numbers, results = (
-            order[top : top + depth * height],
-            _tiles_on_one_core(kernel, *arguments(top, left)),
-        )
-        for whole, part in zip(jax.tree.leaves(joined), jax.tree.leaves(results), strict=True):
-            whole[numbers, left : left + width] = np.asarray(part)[: len(numbers)]
+        call, span = corner[0], slice(corner[1], corner[1] + width)
+        if not hasattr(mine, "scratch"):
+            mine.scratch = jax.tree.map(lambda leaf: np.empty((depth, *leaf.shape), leaf.dtype), shapes)
+        mine.scratch = _refilled(kernel, _take(rows, padded[call]), _take(columns, span), mine.scratch)
+        for whole, part in zip(jax.tree.leaves(joined), jax.tree.leaves(mine.scratch), strict=True):
+            whole[padded[call], span] = np.asarray(part)
 
-    lefts = [min(left, length - width) for left in range(0, length, width)]
-    first, *others = [(top, left) for top in range(0, count, depth * height) for left in lefts]
+    first, *others = itertools.product(range(len(padded)), lefts)
     run(first)
     pool = ThreadPoolExecutor(core_count())
     try:

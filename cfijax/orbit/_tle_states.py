@@ -15,11 +15,11 @@ from cfijax.numerics._grids import Kernel, map_grid
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._status import fill_failed
 from cfijax.orbit._sgp4._gravity import EARTH_RADIUS, MINUTE, Elements
-from cfijax.orbit._sgp4._propagate import initialise, may_be_deep, propagate
+from cfijax.orbit._sgp4._propagate import Model, initialise, may_be_deep, propagate
 from cfijax.time import Earth, Epoch
 
 # Cells whose working arrays fit a core's second-level cache.
-_STATE_TILE = 4096
+_STATE_TILE = 2048
 _JACOBIAN_TILE = 1024
 _MOTION_UNIT = math.radians(MINUTE)
 
@@ -36,6 +36,12 @@ class ElementSets(Pytree):
     near: bool = static()
 
 
+class _Prepared(Pytree):
+    model: Model
+    epoch: Epoch
+    near: bool = static()
+
+
 def element_sets(epoch: Epoch, values: tuple[Array, ...], earth: Earth) -> ElementSets:
     """The sets, marked as near the Earth if that can be seen."""
     near = not is_traced(values[:2]) and not _may_be_deep(values).any()
@@ -45,13 +51,13 @@ def element_sets(epoch: Epoch, values: tuple[Array, ...], earth: Earth) -> Eleme
 @jax.jit
 def locate(one: ElementSets, epoch: Epoch) -> tuple[Array, Array, Array]:
     """Position, velocity and status of one set at a vector of epochs."""
-    parts, status = _components(one, epoch)
-    return interleaved(*parts[:3]), interleaved(*parts[3:]), status
+    parts, status = _components(_prepared(one), epoch)
+    return *_vectors(parts), status
 
 
 def states(sets: ElementSets, epoch: Epoch) -> State:
     """All sets at all epochs."""
-    position, velocity, status = _on_grid(_state_row, sets, epoch, _STATE_TILE)
+    position, velocity, status = _on_grid(_STATES, sets, epoch, _STATE_TILE)
     # The constructor would read every value once more, to check what the kernel has made sure of.
     state = object.__new__(State)
     state._set(
@@ -62,14 +68,16 @@ def states(sets: ElementSets, epoch: Epoch) -> State:
 
 def jacobians(sets: ElementSets, epoch: Epoch) -> Array:
     """The derivatives of all states by their own set's elements."""
-    return _on_grid(_jacobian_row, sets, epoch, _JACOBIAN_TILE)
+    return _on_grid(_JACOBIANS, sets, epoch, _JACOBIAN_TILE)
 
 
 def _on_grid(kernel: Kernel, sets: ElementSets, epoch: Epoch, tile: int) -> Any:
     shape = sets.day.shape + epoch.shape
     rows = jax.tree.map(lambda leaf: array_module(leaf).asarray(leaf).ravel(), sets)
-    # Kepler's equation takes more steps as the eccentricity grows.
-    cost = _may_be_deep(rows.values) + rows.values[1]
+    # Kepler's equation takes more steps as the eccentricity grows. Round orbits take none, and keep their
+    # order, so that memory is filled from one end.
+    eccentricity = rows.values[1]
+    cost = _may_be_deep(rows.values) + eccentricity * (eccentricity > 0.005)
     results = map_grid(kernel, rows, epoch.reshape(-1), cost, tile)
     return jax.tree.map(lambda leaf: leaf.reshape(shape + leaf.shape[2:]), results)
 
@@ -79,30 +87,42 @@ def _may_be_deep(values: tuple[Array, ...]) -> Array:
     return may_be_deep(_MOTION_UNIT * motion, eccentricity)
 
 
-def _components(one: ElementSets, epoch: Epoch) -> tuple[list[Array], Array]:
-    """The six components of the state, and its status."""
+def _prepared(one: ElementSets) -> _Prepared:
     motion, eccentricity, *angles, bstar = one.values
     elements = Elements(eccentricity, *map(jnp.radians, angles))
     model = initialise(elements, _MOTION_UNIT * motion, EARTH_RADIUS * bstar, one.day)
-    position, velocity, status = propagate(model, (epoch - one.epoch) / MINUTE, near=one.near)
+    return _Prepared(model, one.epoch, one.near)
+
+
+def _components(one: _Prepared, epoch: Epoch) -> tuple[list[Array], Array]:
+    """The six components of the state, and its status."""
+    position, velocity, status = propagate(one.model, (epoch - one.epoch) / MINUTE, near=one.near)
     return [EARTH_RADIUS * x for x in position] + [EARTH_RADIUS / MINUTE * v for v in velocity], status
 
 
-def _state_row(one: ElementSets, epoch: Epoch) -> tuple[Array, Array, Array]:
+def _vectors(parts: list[Array]) -> tuple[Array, Array]:
+    return interleaved(*parts[:3]), interleaved(*parts[3:])
+
+
+@jax.jit
+def _state_row(one: _Prepared, epoch: Epoch) -> tuple[Array, Array, Array]:
     parts, status = _components(one, epoch)
     status = once(status.astype(np.float32))
-    parts = fill_failed(status, parts)
-    return interleaved(*parts[:3]), interleaved(*parts[3:]), status
+    return *_vectors(fill_failed(status, parts)), status
 
 
+@jax.jit
 def _jacobian_row(one: ElementSets, epoch: Epoch) -> Array:
-    def along(direction: Array) -> tuple[list[Array], Array]:
-        def state(*values: Array) -> tuple[list[Array], Array]:
-            return _components(one.replace(values=values), epoch)
+    def state(*values: Array) -> tuple[list[Array], Array]:
+        return _components(_prepared(one.replace(values=values)), epoch)
 
+    def along(direction: Array) -> tuple[list[Array], Array]:
         return jax.jvp(state, one.values, tuple(direction), has_aux=True)[1:]
 
     # With time as the last axis the loops vectorise, which they do not in the layout of jacfwd.
     parts, status = jax.vmap(along, out_axes=(0, None))(np.eye(len(one.values)))
-    columns = jnp.stack(once(parts))
-    return fill_failed(once(status.astype(np.float32)), columns.transpose(2, 0, 1))
+    return fill_failed(once(status.astype(np.float32)), jnp.stack(once(parts)).transpose(2, 0, 1))
+
+
+_STATES = Kernel(_prepared, _state_row)
+_JACOBIANS = Kernel(lambda one: one, _jacobian_row)

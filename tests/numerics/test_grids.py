@@ -5,7 +5,7 @@ import pytest
 from jax import lax
 
 from cfijax.numerics._fusion import interleaved, once
-from cfijax.numerics._grids import map_grid
+from cfijax.numerics._grids import Kernel, map_grid
 from cfijax.numerics._loops import reversible
 
 
@@ -19,7 +19,7 @@ def test_a_grid_keeps_its_order_however_it_is_tiled(count, length):
     expected = np.stack([np.add.outer(rows, columns), np.multiply.outer(rows, columns)], axis=-1)
 
     def grid(rows):
-        return map_grid(sum_and_product, rows, columns, abs(rows), 8)
+        return map_grid(Kernel(jnp.negative, sum_and_product), -rows, columns, abs(rows), 8)
 
     np.testing.assert_array_equal(grid(rows), expected)
     np.testing.assert_array_equal(jax.jit(grid)(rows), expected)

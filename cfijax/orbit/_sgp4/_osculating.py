@@ -1,5 +1,8 @@
 """From mean elements to position and velocity: J3's long-period terms, Kepler, J2's short-period terms."""
 
+import functools
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -11,6 +14,7 @@ from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._trig import polynomial, sincos
 from cfijax.orbit._sgp4._gravity import J2, J3, ROOT_MU, Elements
 
+_SINE, _COSINE = ([(-1) ** k / math.factorial(2 * k + odd) for k in range(5)] for odd in (1, 0))
 _KEPLER_STEPS = 30
 _LONGEST_STEP = 0.95
 # A bound on the first term that the closing series leaves out [rad].
@@ -36,50 +40,60 @@ class _Polar(NamedTuple):
     transverse: Array
 
 
-def osculating(mean: Elements, root_axis: Array) -> Osculating:
-    """The state in TEME of mean elements and of the square root of their semi-major axis."""
+def osculating(mean: Elements, root_axis: Array, *, near: bool) -> Osculating:
+    """The state in TEME of mean elements and of the square root of their semi-major axis.
+
+    In an orbit `near` the Earth, J2's short-period angles are small enough for a series.
+    """
+    turned = functools.partial(_turned, sincos_of=_small_sincos if near else sincos)
     sin_i, cos_i = sincos(mean.inclination)
     ex, ey, latitude = once(_with_long_periods(mean, root_axis**2, sin_i, cos_i))
     elliptic = ex**2 + ey**2 < 1
     ex, ey = jnp.where(elliptic, ex, 0.0), jnp.where(elliptic, ey, 0.0)
     beta = jnp.sqrt(1 - ex**2 - ey**2)
-    polar = _on_ellipse(*_solve_kepler(latitude, ex, ey), ex, ey, beta, root_axis)
-    polar, node_change, tilt_change = _with_short_periods(polar, beta, root_axis, sin_i, cos_i)
+    # The circular speed at the semi-latus rectum, over that at the Earth's surface.
+    speed = 1 / (root_axis * beta)
+    polar = _on_ellipse(*_solve_kepler(latitude, ex, ey), ex, ey, beta, root_axis, speed)
+    sizes, (u_change, node_change, tilt_change) = _with_short_periods(polar, beta, speed, sin_i, cos_i)
 
-    sin_u, cos_u, radius, radial, transverse = once(polar)
-    plane = sincos(once(mean.inclination + tilt_change)), sincos(once(mean.node + node_change))
+    radius, radial, transverse = once(sizes)
+    sin_u, cos_u = turned(polar.sin_u, polar.cos_u, u_change)
+    plane = turned(sin_i, cos_i, tilt_change), sincos(once(mean.node + node_change))
     position = _out_of_plane(radius * cos_u, radius * sin_u, *plane)
     velocity = _out_of_plane(radial * cos_u - transverse * sin_u, radial * sin_u + transverse * cos_u, *plane)
     return Osculating(position, velocity, radius, elliptic)
 
 
-def _on_ellipse(sine: Array, cosine: Array, ex: Array, ey: Array, beta: Array, root_axis: Array) -> _Polar:
+def _on_ellipse(
+    sine: Array, cosine: Array, ex: Array, ey: Array, beta: Array, root_axis: Array, speed: Array
+) -> _Polar:
     """Two-body motion at an eccentric argument of latitude. `beta` is the ratio of the ellipse's axes."""
     e_sin, e_cos = ex * sine - ey * cosine, ex * cosine + ey * sine
-    nearness, lag = 1 / (1 - e_cos), e_sin / (1 + beta)
-    sin_u, cos_u = once((nearness * (sine - ey - ex * lag), nearness * (cosine - ex + ey * lag)))
-    speed = ROOT_MU / root_axis * nearness
-    return _Polar(sin_u, cos_u, root_axis**2 * (1 - e_cos), speed * e_sin, speed * beta)
+    divisor = 1 / ((1 - e_cos) * (1 + beta))
+    nearness, lag = divisor * (1 + beta), divisor * e_sin
+    sin_u, cos_u = once((nearness * (sine - ey) - ex * lag, nearness * (cosine - ex) + ey * lag))
+    scale = ROOT_MU * speed * beta * nearness
+    return _Polar(sin_u, cos_u, root_axis**2 * (1 - e_cos), scale * e_sin, scale * beta)
 
 
 def _with_short_periods(
-    polar: _Polar, beta: Array, root_axis: Array, sin_i: Array, cos_i: Array
-) -> tuple[_Polar, Array, Array]:
-    """The motion with J2's terms of twice a revolution, and their changes to the node and the inclination."""
+    polar: _Polar, beta: Array, speed: Array, sin_i: Array, cos_i: Array
+) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+    """J2's terms of twice a revolution: the new radius and speeds, and the changes to u, node and tilt."""
     sin_u, cos_u, radius, radial, transverse = polar
     sin_2u, cos_2u = 2 * sin_u * cos_u, 1 - 2 * sin_u**2
-    p = (root_axis * beta) ** 2
-    k, zonal, sin2_i = J2 / 2 / p**2, 3 * cos_i**2 - 1, 1 - cos_i**2
-    speed = ROOT_MU / root_axis * k * beta**2
-    sine, cosine = sincos(k * (1 - 7 * cos_i**2) * sin_2u / 4)
-    perturbed = _Polar(
-        sin_u=sin_u * cosine + cos_u * sine,
-        cos_u=cos_u * cosine - sin_u * sine,
-        radius=radius * (1 - 1.5 * k * beta * zonal) + k * p * sin2_i * cos_2u / 2,
-        radial=radial - speed * sin2_i * sin_2u,
-        transverse=transverse + speed * (sin2_i * cos_2u + 1.5 * zonal),
+    k, zonal, sin2_i = J2 / 2 * speed**4, 3 * cos_i**2 - 1, 1 - cos_i**2
+    scale = ROOT_MU * speed * k * beta**3
+    sizes = (
+        radius * (1 - 1.5 * k * beta * zonal) + J2 / 4 * speed**2 * sin2_i * cos_2u,
+        radial - scale * sin2_i * sin_2u,
+        transverse + scale * (sin2_i * cos_2u + 1.5 * zonal),
     )
-    return perturbed, 1.5 * k * cos_i * sin_2u, 1.5 * k * cos_i * sin_i * cos_2u
+    return sizes, (
+        k * (1 - 7 * cos_i**2) * sin_2u / 4,
+        1.5 * k * cos_i * sin_2u,
+        1.5 * k * cos_i * sin_i * cos_2u,
+    )
 
 
 def _with_long_periods(mean: Elements, a: Array, sin_i: Array, cos_i: Array) -> tuple[Array, Array, Array]:
@@ -89,6 +103,17 @@ def _with_long_periods(mean: Elements, a: Array, sin_i: Array, cos_i: Array) -> 
     frozen = -J3 / J2 / 2 * sin_i / (a * (1 - e**2))
     shift = frozen * e * cosine * ((1.5 + 2.5 * cos_i) / jnp.maximum(1 + cos_i, 1.5e-12))
     return e * cosine, e * sine + frozen, mean.anomaly + mean.perigee + shift
+
+
+def _turned(sine: Array, cosine: Array, change: Array, sincos_of: Callable) -> tuple[Array, Array]:
+    """The sine and cosine of an angle after a change."""
+    sin_change, cos_change = sincos_of(change)
+    return once((sine * cos_change + cosine * sin_change, cosine * cos_change - sine * sin_change))
+
+
+def _small_sincos(angle: Array) -> tuple[Array, Array]:
+    """Within 2e-12 up to 0.3 rad. J2 passes that only for a perigee within 170 km of the Earth's centre."""
+    return angle * polynomial(angle**2, _SINE), polynomial(angle**2, _COSINE)
 
 
 def _out_of_plane(
@@ -108,9 +133,9 @@ def _solve_kepler(latitude: Array, ex: Array, ey: Array) -> tuple[Array, Array]:
     """
 
     def newton(offset: Array, sine: Array, cosine: Array) -> tuple[Array, Array]:
-        slope = 1 - ex * cosine - ey * sine
-        miss = ex * sine - ey * cosine - offset
-        return miss / slope, (ex**2 + ey**2) * miss**4 > _KEPLER_TOLERANCE * slope**8
+        e_sin, e_cos = ex * sine - ey * cosine, ex * cosine + ey * sine
+        miss, slope = e_sin - offset, 1 - e_cos
+        return miss / slope, (e_sin**2 + e_cos**2) * miss**4 > _KEPLER_TOLERANCE * slope**8
 
     def unfinished(carry: tuple[Array, ...]) -> Array:
         return in_any_lane(newton(*carry[1:])[1]) & (carry[0] < _KEPLER_STEPS)
@@ -128,8 +153,7 @@ def _solve_kepler(latitude: Array, ex: Array, ey: Array) -> tuple[Array, Array]:
     nearness = 1 / (1 - e_cos)
     step, bend = (e_sin - offset) * nearness, e_sin * nearness / 2
     step = once(step * polynomial(step, (1.0, -bend, 2 * bend**2 - e_cos * nearness / 6)))
-    sin_step, cos_step = step * (1 - step**2 / 6), polynomial(step**2, (1.0, -1 / 2, 1 / 24))
-    return once((sine * cos_step + cosine * sin_step, cosine * cos_step - sine * sin_step))
+    return _turned(sine, cosine, step, _small_sincos)
 
 
 @_solve_kepler.defjvp

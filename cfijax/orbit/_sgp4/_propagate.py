@@ -75,7 +75,7 @@ def propagate(model: Model, time: Array, *, near: bool) -> Motion:
 
     # Past the root of the drag polynomial, its square would lift the satellite out of the Earth again.
     vanished, buried = root_axis <= 0, root_axis < 0.5
-    state = osculating(mean, jnp.where(buried, 1.0, root_axis))
+    state = osculating(mean, jnp.where(buried, 1.0, root_axis), near=near)
     status = status_where(
         (~model.valid, Status.INVALID_INPUT),
         (~timely, Status.OUT_OF_RANGE),
