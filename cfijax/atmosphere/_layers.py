@@ -8,6 +8,7 @@ import numpy as np
 from jax import Array
 
 from cfijax.atmosphere._refractivity import dry_dispersion, wet_dispersion
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._trig import polynomial
 
@@ -34,9 +35,8 @@ class Layer(Pytree):
         return self._sum(altitude, rates) / (self.top - self.base)
 
     def pull(self, altitude: Array) -> Array:
-        """n dn/dh [1/m]. It ends in a division, so that XLA does not repeat it for each of its consumers."""
-        index = 1 + self.excess(altitude)
-        return self.slope(altitude) * index**2 / index
+        """n dn/dh [1/m]."""
+        return once((1 + self.excess(altitude)) * self.slope(altitude))
 
     def air(self, altitude: Array) -> Array:
         """A quantity that is proportional to the density of the air."""

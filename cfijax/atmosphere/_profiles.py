@@ -5,7 +5,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 from jax.typing import ArrayLike
 
 from cfijax._errors import InputError, RangeError
@@ -18,7 +18,7 @@ from cfijax.atmosphere._refractivity import (
     optical_parts,
     radio_parts,
 )
-from cfijax.atmosphere._standard import CEILING, Atmosphere, as_single, standard_knots, thickest_layer
+from cfijax.atmosphere._standard import Atmosphere, as_single, standard_knots, thickest_layer
 from cfijax.atmosphere._us76 import standard_air
 from cfijax.numerics._checks import as_finite, is_traced
 from cfijax.numerics._pytree import static
@@ -30,6 +30,8 @@ MIN_LEVELS = 4
 # Earth's curvature, so that one step of a ray can still cross it.
 SHARPEST = 8e-9
 MAX_PIECES = 24
+# A table passes into the shape of US76 over this height [m].
+JOIN = 100.0
 
 
 class _Tabulated(Atmosphere):
@@ -54,36 +56,37 @@ class _Tabulated(Atmosphere):
         raise NotImplementedError
 
     def _cut_into_layers(self) -> None:
-        levels = np.asarray(self.altitude)
-        pieces = np.diff(levels) / thickest_layer(levels[:-1])
-        with jax.ensure_compile_time_eval():
-            if not is_traced(self._fields_but_knots()):
-                pieces = np.maximum(pieces, np.minimum(self._sharpness(levels), MAX_PIECES))
-            self._set(_knots=jnp.asarray(_continued(subdivided(levels, pieces))))
-
-    def _fields_but_knots(self) -> list[Any]:
-        return [value for name, value in vars(self).items() if name != "_knots"]
-
-    def _sharpness(self, levels: np.ndarray) -> np.ndarray:
-        """The greatest second derivative of n in each interval, times its thickness, over `SHARPEST`."""
         self._set(_knots=None)
-        values, slopes = (np.asarray(parts) for parts in _parts_of(self))
+        levels = np.asarray(self.altitude)
+        knots = np.concatenate([[levels[0] - JOIN], levels, [levels[-1] + JOIN]])
+        pieces = np.diff(knots) / thickest_layer(knots[:-1])
+        with jax.ensure_compile_time_eval():
+            if not is_traced(self):
+                pieces = np.maximum(pieces, np.minimum(self._gradient_changes() / SHARPEST, MAX_PIECES))
+            self._set(_knots=jax.device_put(_continued(subdivided(knots, pieces))))
+
+    def _gradient_changes(self) -> np.ndarray:
+        """The greatest second derivative of n times the thickness, for each interval and for the two joins."""
         weights = [float(dry_dispersion(SHORTEST)), -40.0] if self._dispersive else [1.0, 1.0]
-        values, slopes = (1e-6 * parts @ weights[: parts.shape[1]] for parts in (values, slopes))
-        mean, low, high = np.diff(values) / np.diff(levels), slopes[:-1], slopes[1:]
-        return np.maximum(abs(6 * mean - 4 * low - 2 * high), abs(6 * mean - 2 * low - 4 * high)) / SHARPEST
+        values, slopes = (1e-6 * np.asarray(parts) @ weights[: parts.shape[1]] for parts in _parts_of(self))
+        mean, low, high = np.diff(values) / np.diff(self.altitude), slopes[:-1], slopes[1:]
+        inner = np.maximum(abs(6 * mean - 4 * low - 2 * high), abs(6 * mean - 2 * low - 4 * high))
+        joins = 4 * abs(slopes + values / 9e3)
+        return np.concatenate([joins[:1], inner, joins[-1:]])
 
     @jax.jit
     def _layers(self) -> Layers:
         values, slopes = self._parts()
-        knots, (first, last) = self._knots, self.altitude[jnp.array([0, -1])]
+        knots, (first, last) = self._knots, self.altitude[np.array([0, -1])]
         nearest = jnp.clip(knots, first, last)
-        inner, inner_slopes = with_rate(lambda at: cubic_through(self.altitude, values, slopes, at), nearest)
-        density, density_slope = with_rate(lambda at: standard_air(at).density, knots)
-        scale = inner / standard_air(nearest).density[:, None]
-        inside = (knots == nearest)[:, None]
-        value = jnp.where(inside, inner, scale * density[:, None])
-        slope = jnp.where(inside, inner_slopes, scale * density_slope[:, None])
+        inner, inner_slope = with_rate(lambda at: cubic_through(self.altitude, values, slopes, at), nearest)
+        densities = with_rate(lambda at: standard_air(at).density[..., None], jnp.stack([nearest, knots]))
+        (joint, density), (joint_slope, density_slope) = densities
+        # The mismatch of the two slopes dies away within the join.
+        kink, beyond = inner_slope - inner * joint_slope / joint, (knots - nearest)[:, None]
+        fade, fade_slope = with_rate(lambda d: d * jnp.maximum(1 - abs(d) / JOIN, 0.0) ** 2, beyond)
+        value = inner * (density / joint) + kink * fade
+        slope = inner * (density_slope / joint) + kink * fade_slope
         ends = [jnp.stack([samples[:-1], samples[1:]], axis=-1) for samples in (value, slope)]
         return layers_from_samples(knots, *ends, dispersive=self._dispersive)
 
@@ -180,7 +183,7 @@ def as_levels(altitude: Any, name: str = "altitude") -> Array:
     """The altitudes [m] of a table: enough of them, and rising."""
     if is_traced(altitude):
         raise InputError(f"{name} sets the layers of a profile, so it cannot be traced; use profile.replace")
-    array = as_finite(altitude, name, BOTTOM + 100, 1e6, "m")
+    array = as_finite(altitude, name, BOTTOM + JOIN, 1e6, "m")
     levels = np.asarray(array)
     if levels.ndim != 1 or len(levels) < MIN_LEVELS:
         raise InputError(f"a profile needs a list of at least {MIN_LEVELS} levels, not shape {levels.shape}")
@@ -214,16 +217,15 @@ def _check_scale(altitude: np.ndarray, refractivity: np.ndarray, hint: str) -> N
 
 
 def _continued(knots: np.ndarray) -> np.ndarray:
-    """The knots of a table, with the standard's below and above it, and a thin layer to join each end."""
+    """The knots of a table, with the standard's below and above it."""
     standard = standard_knots()
-    low, high = max(knots[0] - 200.0, (knots[0] + BOTTOM) / 2), knots[-1] + 500.0
-    below, above = standard[standard < low - 50.0], standard[standard > high + 50.0]
-    joined = np.unique(np.concatenate([[BOTTOM], below, [low], knots, [high], above, [max(high, CEILING)]]))
+    below, above = standard[standard < knots[0] - 1.0], standard[standard > knots[-1] + 1.0]
+    joined = np.unique(np.concatenate([[BOTTOM], below, knots, above]))
     # Cubics need thinner layers than the standard's own polynomials.
-    outside = (joined[1:] <= low) | (joined[:-1] >= high)
+    outside = (joined[1:] <= knots[0]) | (joined[:-1] >= knots[-1])
     return subdivided(joined, np.where(outside, np.diff(joined) / 3e3, 1))
 
 
 @jax.jit
 def _parts_of(profile: _Tabulated) -> tuple[Array, Array]:
-    return lax.stop_gradient(profile._parts())
+    return profile._parts()

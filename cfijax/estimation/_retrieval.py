@@ -18,10 +18,10 @@ from cfijax.numerics._checks import as_count, as_finite, as_positive
 from cfijax.refraction._dispatch import LOWEST
 from cfijax.refraction._functions import RADIUS
 from cfijax.refraction._quadrature import Shells
-from cfijax.refraction._spherical import as_radius
+from cfijax.refraction._spherical import as_radius, limb_bending
 
 RELATIVE_SIGMA = 0.005
-MAX_LEVELS, CLOSEST_LEVELS = 200, 50.0
+MAX_LEVELS, CLOSEST_LEVELS = 400, 25.0
 # The profile's logarithm may wander from the prior's like a random walk, by this much in the first kilometre.
 WANDER = 0.05
 
@@ -51,14 +51,14 @@ def retrieve_profile(
     levels: ArrayLike | None = None,
     prior: Atmosphere | None = None,
     radius: ArrayLike = RADIUS,
-    max_iterations: int = 30,
+    max_iterations: int = 20,
 ) -> Retrieval:
     """Fit a profile to the total `bending` [deg] of limb rays with unbent tangent altitudes `altitude` [m].
 
-    The method is damped Gauss-Newton, on the gradients of `limb_bending` on a sphere of `radius` [m]. It
-    starts from `prior`, by default US76, whose shape is kept only where the data are weak. `sigma` [deg] is
-    by default 0.5% of the prior's bending. The `levels` [m] are by default at every second tangent point, and
-    200 at most.
+    The method is damped Gauss-Newton, on the gradients of `limb_bending` on a sphere of `radius` [m], starting
+    from Abel's inversion. The shape of `prior`, by default US76, is kept where the data are weak and above
+    them. `sigma` [deg] is by default 0.5% of the prior's bending. The `levels` [m] are by default the tangent
+    points, thinned to 400 at most.
     """
     prior, radius = as_atmosphere(prior), as_single(as_radius(radius), "radius")
     wavelength = as_single(prior._checked(wavelength), "wavelength")
@@ -68,19 +68,27 @@ def retrieve_profile(
         raise InputError(
             f"altitude and bending must be lists of one length, not {altitude.shape}, {bending.shape}"
         )
-    levels = np.asarray(
-        as_levels(_levels(prior, wavelength, radius, altitude) if levels is None else levels, "levels")
+    if len(np.unique(altitude)) < MIN_LEVELS:
+        raise InputError(f"a retrieval needs rays at {MIN_LEVELS} or more altitudes")
+    usual = limb_bending(altitude, wavelength, atmosphere=prior, radius=radius, ground=LOWEST)
+    expected = np.nan_to_num(usual.bending)
+    if not 0.2 < (ratio := bending.sum() / max(expected.sum(), 1e-30)) < 5:
+        raise InputError(
+            f"the bending is {ratio:.3g} times the prior's; give degrees, and altitudes in metres"
+        )
+    tangents, guess = _abel(
+        altitude, np.radians(bending - expected), np.asarray(usual.altitude), float(radius)
     )
+    levels = np.asarray(as_levels(_thinned(tangents) if levels is None else levels, "levels"))
     # A table may end in zeros, which have no logarithm.
     values = np.maximum(prior.refractivity(levels, wavelength), 1e-6)
     start = RefractivityProfile(levels, values, wavelength=wavelength if prior._dispersive else None)
     setting = start, altitude, wavelength, radius
-    expected = abs(np.asarray(_bending_and_jacobian(np.zeros(len(levels)), *setting)[0]))
-    if not 0.2 < (ratio := np.nanmedian((bending / expected)[altitude <= np.median(altitude)])) < 5:
-        raise InputError(
-            f"the bending is {ratio:.3g} times the prior's; give degrees, and altitudes in metres"
-        )
-    sigma = RELATIVE_SIGMA * expected if sigma is None else np.asarray(as_positive(sigma, "sigma"))
+    sigma = (
+        RELATIVE_SIGMA * np.maximum(expected, 1e-8)
+        if sigma is None
+        else np.asarray(as_positive(sigma, "sigma"))
+    )
     if sigma.shape not in ((), altitude.shape):
         raise InputError(f"sigma must be one number or one for each ray, not shape {sigma.shape}")
     walk = np.diff(np.eye(len(levels)), axis=0) / (WANDER * np.sqrt(np.diff(levels) / 1e3))[:, None]
@@ -93,13 +101,15 @@ def retrieve_profile(
             logs, bending - fitted, misfit @ misfit, np.asarray(step), float(gain), np.asarray(root)
         )
 
-    best, damping, iterations = linearised(np.zeros(len(levels))), 1.0, 0
-    while not best.settled and iterations < as_count(max_iterations, "max_iterations", 1):
+    best = linearised(np.log(np.clip(np.interp(levels, tangents, guess) / values, 0.5, 2.0)))
+    best = best if np.isfinite(best.cost) else linearised(np.zeros(len(levels)))
+    damping, iterations, limit = 1.0, 0, as_count(max_iterations, "max_iterations", 1)
+    while not best.settled and damping > 1e-3 and iterations < limit:
         trial = linearised(best.logs + damping * best.step / max(1.0, 5 * abs(best.step).max()))
         best, damping = (trial, min(2 * damping, 1.0)) if trial.cost < best.cost else (best, damping / 4)
         iterations += 1
     if not best.settled:
-        warn(f"the retrieval did not converge in {iterations} iterations; the data may hold a duct")
+        warn(f"the retrieval did not converge in {iterations} iterations; the air may be close to ducting")
     profile = start.replace(values=values * np.exp(best.logs))
     spread, chi = np.linalg.norm(best.root, axis=1), float(np.sqrt(np.mean((best.residuals / sigma) ** 2)))
     return Retrieval(
@@ -119,24 +129,36 @@ class _Iterate(NamedTuple):
 
     @property
     def settled(self) -> bool:
-        return bool(self.gain < 1e-3 * max(self.cost, 1.0))
+        return bool(self.gain < 1e-2 * max(self.cost, 1.0))
 
 
 _solve = jax.jit(solve)
 
 
-def _levels(prior: Atmosphere, wavelength: Array, radius: Array, altitude: np.ndarray) -> np.ndarray:
-    grid = np.arange(LOWEST, 111e3, 100.0)
-    unbent = grid + 1e-6 * np.asarray(prior.refractivity(grid, wavelength)) * (float(radius) + grid)
-    tangents = np.unique(np.interp(altitude, np.maximum.accumulate(unbent), grid))
-    count = min(
-        len(tangents) // 2 + 1, MAX_LEVELS, int(np.ptp(tangents) / CLOSEST_LEVELS) if len(tangents) else 0
-    )
-    if count < MIN_LEVELS:
-        raise InputError(
-            f"a retrieval needs rays at {2 * MIN_LEVELS - 2} or more altitudes, over 200 m or more"
-        )
-    return np.quantile(tangents, np.linspace(0, 1, count))
+def _abel(
+    unbent: np.ndarray, surplus: np.ndarray, usual: np.ndarray, radius: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Rising tangent altitudes and the refractivity there, by Abel's inversion.
+
+    `surplus` [rad] is the bending beyond that of a prior, in which the rays are tangent at `usual`.
+    """
+    edges, rows = np.unique(unbent, return_index=True)
+    chosen = rows[:: len(rows) // (4 * MAX_LEVELS) + 1]
+    mean = (surplus[rows][1:] + surplus[rows][:-1]) / 2
+    impact = radius + unbent[chosen]
+    gained = np.diff(np.arccosh(np.maximum((radius + edges) / impact[:, None], 1.0))) @ mean / np.pi
+    index = impact / (radius + usual[chosen]) * np.exp(gained)
+    known = np.isfinite(index)
+    return np.maximum.accumulate(impact[known] / index[known] - radius), 1e6 * (index[known] - 1)
+
+
+def _thinned(tangents: np.ndarray) -> np.ndarray:
+    levels = tangents[np.linspace(0, len(tangents) - 1, min(len(tangents), MAX_LEVELS)).round().astype(int)]
+    kept = [levels[0]]
+    for level in levels:
+        if level >= kept[-1] + CLOSEST_LEVELS:
+            kept.append(level)
+    return np.array(kept)
 
 
 @jax.jit

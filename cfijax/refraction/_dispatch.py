@@ -1,6 +1,8 @@
 """From arrays that broadcast to flat tiles of rays, and back."""
 
 import dataclasses
+import functools
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -13,10 +15,11 @@ from cfijax._errors import InputError, RangeError
 from cfijax.atmosphere._layers import BOTTOM
 from cfijax.atmosphere._refractivity import GREEN, LONGEST, SHORTEST
 from cfijax.numerics._batching import map_tiles
-from cfijax.numerics._checks import as_finite, as_vector, broadcast_shapes, first, is_traced
+from cfijax.numerics._checks import array_module, as_finite, as_vector, broadcast_shapes, first, is_traced
+from cfijax.numerics._fusion import interleaved, once
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._status import Status, fill_failed, status_where
-from cfijax.numerics._vectors import components, vector
+from cfijax.numerics._vectors import components
 from cfijax.refraction._surfaces import vertical
 from cfijax.refraction._tracer import Shot
 from cfijax.refraction._triple import Triple, choose
@@ -54,15 +57,18 @@ def over_rows(
 ) -> Any:
     """`map_tiles` on arrays whose leading axes, `shapes`, broadcast."""
     shape = broadcast_shapes(**shapes)
-    # NumPy reshapes without compiling anything, and broadcasts without a copy.
-    xp: Any = jnp if is_traced(rows) else np
+    count, xp = math.prod(shape), array_module(rows, shared, jnp.zeros(()))
+    # An eager call is filled up to one of three sizes, since a new size takes seconds to compile.
+    sizes = [size for size in (16, 1024, tile) if xp is np and 0 < count <= size]
+    filled = np.minimum(np.arange(min(sizes)), count - 1) if sizes else slice(None)
 
     def flat(name: str) -> Any:
         trailing = rows[name].shape[len(shapes[name]) :]
-        return xp.broadcast_to(xp.asarray(rows[name]), (*shape, *trailing)).reshape(-1, *trailing)
+        return xp.broadcast_to(xp.asarray(rows[name]), (*shape, *trailing)).reshape(count, *trailing)[filled]
 
     result = map_tiles(kernel, {name: flat(name) for name in rows}, shared, tile)
-    return result if len(shape) == 1 else _shaped(result, shape)
+    result = jax.tree.map(lambda leaf: xp.asarray(leaf)[:count].reshape((*shape, *leaf.shape[1:])), result)
+    return jax.device_put(result, may_alias=True) if xp is np else result
 
 
 def as_position(value: Any, name: str) -> Array:
@@ -89,16 +95,12 @@ def _checked(value: Any, name: str) -> Array:
     return direction
 
 
-@jax.jit(static_argnums=1)
-def _shaped(result: Any, shape: tuple[int, ...]) -> Any:
-    return jax.tree.map(lambda leaf: leaf.reshape((*shape, *leaf.shape[1:])), result)
-
-
 def _kernel(rows: dict[str, Array], job: Job) -> Any:
     values: dict[str, Any] = {
         name: Triple(*components(row)) if name in _VECTORS else row for name, row in rows.items()
     }
-    valid = jnp.stack([_is_valid(name, value, job.tracer) for name, value in values.items()]).all(axis=0)
+    checks = [_is_valid(name, value, job.tracer) for name, value in values.items()]
+    valid = once(functools.reduce(jnp.logical_and, checks).astype(float)) > 0
     for name, value in values.items():
         stand_in = (
             Triple(*map(jnp.asarray, _VECTORS[name])) if name in _VECTORS else jnp.asarray(GREEN, value.dtype)
@@ -107,9 +109,10 @@ def _kernel(rows: dict[str, Array], job: Job) -> Any:
         values[name] = values[name].unit() if name in _DIRECTIONS else values[name]
     ray = job.problem(job.tracer.replace(wavelength=values.pop("wavelength")), **values).ray
     status = status_where((~valid, Status.INVALID_INPUT), (True, ray.status))
+    status = once(status.astype(float)).astype(status.dtype)
     fields = {field.name: getattr(ray, field.name) for field in dataclasses.fields(ray)[:-1]}
-    fields = jax.lax.optimization_barrier(fill_failed(status, fields))
-    joined = {name: vector(v.x, v.y, v.z) if isinstance(v, Triple) else v for name, v in fields.items()}
+    fields = fill_failed(status, fields)
+    joined = {name: interleaved(v.x, v.y, v.z) if isinstance(v, Triple) else v for name, v in fields.items()}
     return type(ray)(**joined, status=status)
 
 

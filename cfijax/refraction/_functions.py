@@ -15,14 +15,15 @@ from jax.typing import ArrayLike
 from cfijax.atmosphere._refractivity import GREEN, dry_dispersion
 from cfijax.atmosphere._standard import Atmosphere
 from cfijax.geodesy._ellipsoid import WGS84
-from cfijax.numerics._checks import as_finite
+from cfijax.numerics._checks import array_module, as_finite
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._status import Status, fill_failed, status_where
 from cfijax.numerics._trig import polynomial
 from cfijax.refraction._dispatch import over_rows
 
 RADIUS = float(WGS84.equatorial_radius)
-TILE = 16384
+TILE = 8192
 # The rounding of a ray's geometry must not push it out of the valid range [m].
 SLACK = 1e-3
 
@@ -87,8 +88,8 @@ def coordinates(
 
 def curvature_factors(radius: Any) -> list[Any]:
     """What the functions are multiplied by where the ground has another radius of curvature [m]."""
-    root = (radius / RADIUS) ** 0.5
-    return [root**0, root, 1 / root, root]
+    root = array_module(radius).sqrt(radius / RADIUS)
+    return [1.0, root, 1 / root, root]
 
 
 def evaluate(functions: CorrectiveFunctions, altitude: Array, wavelength: Array, radius: Any) -> Corrections:
@@ -101,17 +102,31 @@ def evaluate(functions: CorrectiveFunctions, altitude: Array, wavelength: Array,
     place, strength = coordinates(
         functions, altitude, _within(wavelength, shortest * 0.999, longest * 1.001), radius
     )
-    index = jnp.searchsorted(functions.knots[1:-1], place, side="right", method="scan_unrolled")
-    past, cubics = place - functions.knots[index], _cubics(functions)
+    place, strength = once((place, strength))
+    index = _interval(functions.knots, place)
+
+    def at(row: Array) -> Array:
+        return row.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+    past, cubics = once(place - at(functions.knots)), _cubics(functions)
 
     def function(which: int) -> Array:
         powers = range(cubics.shape[0])
-        return polynomial(
-            strength, [polynomial(past, [row[index] for row in cubics[k, which]]) for k in powers]
-        )
+        return polynomial(strength, [polynomial(past, [at(row) for row in cubics[k, which]]) for k in powers])
 
-    values = [function(which) * factor for which, factor in enumerate(curvature_factors(radius))]
+    values = once([function(which) * factor for which, factor in enumerate(curvature_factors(radius))])
     return Corrections._make([*values, status_where((~valid, Status.OUT_OF_RANGE))])
+
+
+def _interval(knots: Array, place: Array) -> Array:
+    """A binary search that XLA makes into one loop, unlike `jnp.searchsorted`."""
+    index, last = jnp.zeros(place.shape, jnp.int32), len(knots) - 2
+    for power in reversed(range(last.bit_length())):
+        trial = jnp.minimum(index + 2**power, last)
+        index = jnp.where(
+            knots.at[trial].get(mode="clip", wrap_negative_indices=False) <= place, trial, index
+        )
+    return once(index.astype(float)).astype(jnp.int32)
 
 
 def _within(value: Array, low: Array, high: Array) -> Array:
@@ -130,7 +145,7 @@ def _cubics(functions: CorrectiveFunctions) -> Array:
         (3 * mean - 2 * first - last) / widths,
         (first + last - 2 * mean) / widths**2,
     )
-    return jnp.stack(terms, axis=-2)
+    return once(jnp.stack(terms, axis=-2))
 
 
 def _corrections(rows: dict[str, Array], functions: CorrectiveFunctions) -> Corrections:

@@ -15,6 +15,7 @@ from jax import Array, lax
 
 from cfijax.atmosphere._layers import Layer, Layers
 from cfijax.geodesy._ellipsoid import Ellipsoid
+from cfijax.numerics._fusion import once
 from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.refraction._gauss import gauss_rule, twice_integrated
@@ -170,8 +171,8 @@ def _collocate(point: Point, duration: Array, guess: Triple, layer: Layer, ellip
     drift = point.momentum * (NODES[:, None] * duration)
     sag = mixed(sags, guess)
     up, altitude = vertical(point.position + (drift + sag * duration**2), ellipsoid)
-    altitude += (mixed(sags, up * layer.pull(altitude)) - sag) @ up * duration**2
-    forces, index = up * layer.pull(altitude), 1 + layer.excess(altitude)
+    altitude = once(altitude + (mixed(sags, up * layer.pull(altitude)) - sag) @ up * duration**2)
+    forces, index = up * layer.pull(altitude), once(1 + layer.excess(altitude))
     return Point(
         point.position + (point.momentum + mixed(WEIGHTS * (1 - NODES), forces) * duration) * duration,
         point.momentum + mixed(WEIGHTS, forces) * duration,

@@ -18,6 +18,8 @@ from cfijax.numerics._trig import sincos
 from cfijax.refraction._gauss import gauss_rule
 
 NODES, WEIGHTS = gauss_rule(5)
+# Marks a ray that turns back in the sum itself. A flag of its own would double the work.
+TURNED = 1e20
 
 
 class Shells(Pytree):
@@ -98,21 +100,17 @@ class Shells(Pytree):
             return lax.stop_gradient(rise / jnp.maximum(jnp.sqrt(shift**2 + rise) + shift, 1e-30))
 
         @jax.checkpoint
-        def panel(sums: tuple[Array, Array], layer: Layer) -> tuple[tuple[Array, Array], None]:
-            layer = layer.replace(weights=self.weights)
-            low, width = edge(layer.base), edge(layer.top) - edge(layer.base)
-            u = low + NODES[:, None] * width
+        def panel(carry: tuple[Array, Array], layer: Layer) -> tuple[tuple[Array, Array], None]:
+            (total, low), high, layer = carry, edge(layer.top), layer.replace(weights=self.weights)
+            u = low + NODES[:, None] * (high - low)
             rise = u * (u + 2 * shift)
             here = layer.excess(base + rise)
             gain = jnp.where(rise < 1e-3, rise * first_growth, rise * (1 + here) + (here - excess) * radius)
             climb2 = climb**2 + gain * (gain + 2 * optical_radius)
-            usable = (width > 0) & (climb2 > 0)
-            slowness = lax.rsqrt(jnp.where(usable, climb2 * (1 + here) ** 2, 1.0))
-            rate = jnp.where(usable, layer.slope(base + rise) * (u + shift) * slowness, 0.0)
-            return (sums[0] + width * rate, sums[1] | ((width > 0) & ~usable)), None
+            slowness = lax.rsqrt(jnp.where(climb2 > 0, climb2 * (1 + here) ** 2, 1.0))
+            rate = jnp.where(climb2 > 0, layer.slope(base + rise) * (u + shift) * slowness, TURNED)
+            return (total + (high - low) * rate, high), None
 
-        zero = jnp.zeros((len(NODES), *climb.shape))
-        (total, turns), _ = lax.scan(
-            panel, (zero, zero > 0), self.layers.layer(jnp.arange(self.layers.count), [])
-        )
-        return -2 * invariant * (WEIGHTS @ total), turns.any(axis=0)
+        start = jnp.zeros((len(NODES), *climb.shape)), jnp.zeros_like(climb)
+        total = WEIGHTS @ lax.scan(panel, start, self.layers.layer(jnp.arange(self.layers.count), []))[0][0]
+        return -2 * invariant * jnp.where(total > 1, 0.0, total), total > 1

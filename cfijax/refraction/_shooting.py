@@ -17,8 +17,8 @@ from cfijax.refraction._triple import Triple, choose
 MAX_ITERATIONS = 60
 # The limits [rad] of the lift, which is how far above the straight line one has to look.
 LOWEST, HIGHEST = -0.03, 0.12
-# Errors [rad] at which the search takes its last step, and at which a ray is accepted.
-CLOSE, ACCEPTED = 1e-10, 1e-8
+# Errors [rad] at which the search stops, and up to which a ray is accepted.
+CLOSE, ACCEPTED = 5e-12, 1e-8
 
 Pair = tuple[Array, Array]
 Trial = tuple[Pair, Shot]
@@ -33,8 +33,8 @@ def between(tracer: Any, origin: Triple, target: Triple) -> Shot:
         return tracer.to_reach(origin, look, along, 0.0, target @ along)
 
     def miss(ray: Any) -> Triple:
-        # Over less than a kilometre, the rounding of positions would pass for an error.
-        return (ray.position - target) * (1 / jnp.maximum(length, 1e3))
+        # Over a short distance, the rounding of positions would pass for an error.
+        return (ray.position - target) * (1 / jnp.maximum(length, 1e4))
 
     shot = fire(along) if tracer.layers is None else _shoot(fire, miss, along, _upward(origin, along))
     return shot.unless(length == 0, Status.DEGENERATE)
@@ -68,7 +68,7 @@ def limb_at(tracer: Any, origin: Triple, heading: Triple, altitude: Array, up: T
     unbent = altitude + excess * (tracer.ellipsoid.equatorial_radius + altitude)
     along, exists = _grazing(origin, level, up, lax.stop_gradient(unbent), tracer.ellipsoid)
     upward = level.cross(up).cross(along)
-    lever = lax.stop_gradient(abs(origin @ along)) + 1e3
+    lever = lax.stop_gradient(abs(origin @ along)) + 1e4
 
     def miss(ray: Any) -> Triple:
         return upward * ((ray.altitude - altitude) / lever) + ray.look.across(along).across(upward)
@@ -150,13 +150,14 @@ class _Search(NamedTuple):
 
 
 def _search(trial: Callable[[Pair], Trial], guess: Pair, wanted: Array | bool) -> tuple[Pair, Trial]:
-    """The turn that hits, and its trial. It ends once every ray is done and has been tried again."""
+    """The turn that hits, and its trial."""
 
     def step(carry: tuple[Any, ...]) -> tuple[Any, ...]:
         count, _, search, _ = carry
         tried = trial(search.turn)
-        ended = search.done.all() | (count == MAX_ITERATIONS)
-        return count + 1, ended, choose(ended, search, _improved(search, tried)), tried
+        improved = _improved(search, tried)
+        ended = improved.done.all() | (count == MAX_ITERATIONS)
+        return count + 1, ended, choose(ended, search, improved), tried
 
     zero = guess[0]
     done = jnp.broadcast_to(jnp.logical_not(wanted), zero.shape)
@@ -179,12 +180,12 @@ def _improved(search: _Search, tried: Trial) -> _Search:
     close = jnp.maximum(abs(high), abs(wide)) < CLOSE
     stalls = (abs(high) > 0.7 * abs(last_high)) & (abs(high) > abs(wide))
     proposed = lift - high / slope
-    trusted = close | ((proposed > below) & (proposed < above) & ~stalls)
+    trusted = (proposed > below) & (proposed < above) & ~stalls
     # A ray that passes too high and still meets the ground shows that the wanted one is blocked.
     blocked = (ray.status == Status.HIT_GROUND) & (high > 0)
-    ended = search.done | blocked | (above - below < jnp.where(lost, 1e-7, 1e-14))
+    ended = search.done | close | blocked | (above - below < jnp.where(lost, 1e-7, 1e-14))
     turn = choose(ended, search.turn, (jnp.where(trusted, proposed, (below + above) / 2), swerve - wide))
-    return _Search(turn, (below, above), (lift, high), slope, ended | close)
+    return _Search(turn, (below, above), (lift, high), slope, ended)
 
 
 def _solve_pair(linear: Callable[[Pair], Pair], values: Pair) -> Pair:

@@ -18,7 +18,7 @@ from cfijax.refraction._quadrature import Shells
 from cfijax.refraction._tracer import GROUND_TOLERANCE
 from cfijax.refraction._triple import choose
 
-TILE = 1024
+TILE = 4096
 _STAND_INS = {"unbent": 1e4, "elevation": 45.0, "altitude": 0.0, "wavelength": GREEN, "radius": RADIUS}
 
 
