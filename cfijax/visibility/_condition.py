@@ -9,6 +9,7 @@ from jax import Array
 from cfijax.numerics._pytree import Pytree
 
 # A tree of arrays and `Triple`s, such as a satellite's position. Time is the last axis of every leaf.
+# Signals and their derivatives are finite even where the orbit has failed.
 Signals = Any
 
 
@@ -24,9 +25,9 @@ class Condition(Pytree, abc.ABC):
     def margin(self, signals: Signals) -> Array:
         """A number that passes through zero at each event."""
 
-    def clearance(self, signals: Signals) -> Array:
+    def clearance(self, signals: Signals, margin: Array) -> Array:
         """How far some signal must move, at the least, before the margin can change its sign."""
-        return abs(self.margin(signals))
+        return abs(margin)
 
     @property
     def cells(self) -> int:

@@ -54,7 +54,8 @@ def find_eclipses(
     """When a satellite is in the shadow of a `body`: "earth", which is WGS84 without air, or "moon".
 
     `shadow` says how much of the Sun is hidden: its "centre" (conventions 7.6), all of it ("umbra"), or any
-    of it ("penumbra", which includes the umbra).
+    of it ("penumbra", which includes the umbra). The Sun is geometric for the Earth's shadow, as ESA has it, and
+    apparent for the Moon's, which aberration moves by 38 km.
     """
     span, earth = as_span(start, duration), earth_of(orbit, earth)
     rim = SUN_RADIUS * _SHADOWS[as_choice(shadow, "shadow", _SHADOWS)]
@@ -62,8 +63,9 @@ def find_eclipses(
     radius, stretch = (MOON_RADIUS, 1.0) if by_moon else _sphere(0.0)
 
     def sample(orbits: Orbit, epochs: Epoch) -> tuple[Sight, Array]:
-        (position, status), sun = satellite_track(orbits, epochs, earth), body_track("sun", epochs, earth)
-        centre = body_track("moon", epochs, earth) if by_moon else None
+        position, status = satellite_track(orbits, epochs, earth)
+        sun = body_track("sun", epochs, earth, apparent=by_moon)
+        centre = body_track("moon", epochs, earth, apparent=True) if by_moon else None
         return _towards_body(position, sun, centre, rim, float(stretch)), status
 
     return Windows._searched(sample, orbit, Blocked(jnp.array(radius, float), jnp.ones(())), span, capacity)

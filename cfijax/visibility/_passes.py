@@ -122,9 +122,9 @@ class Skyline(Condition):
         )
         return elevation - limit
 
-    def clearance(self, signals: Triple) -> Array:
+    def clearance(self, signals: Triple, margin: Array) -> Array:
         if self.mask is None and self.lift is None:
-            return abs(_over_cone(signals, self.floor))
+            return abs(margin)
         # The skyline lies between two cones.
         limits = self.floor[None] if self.mask is None else jnp.maximum(self.floor, self.mask[:, 1])
         lowest = jnp.maximum(limits.min() - (0.0 if self.lift is None else self.lift.largest), -90.0)

@@ -16,7 +16,7 @@ from jax import Array, lax
 from cfijax.numerics._roots import implicit_root, with_rate
 from cfijax.numerics._status import Status, status_where
 from cfijax.visibility._condition import Condition, Signals
-from cfijax.visibility._curve import NODES, Curve, bisect, travel
+from cfijax.visibility._curve import NODES, Samples, bisect
 
 _STEPS_AT_A_TIME = 16
 # From a cell of 7.5 s this leaves 0.06 microseconds, or half a millimetre of an orbit.
@@ -39,17 +39,17 @@ class Found(NamedTuple):
     status: Array
 
 
-def scan_stretch(samples: Signals, statuses: Array, condition: Condition, capacity: int) -> Found:
+def scan_stretch(signals: Signals, statuses: Array, condition: Condition, capacity: int) -> Found:
     """The first `capacity` windows, up to the first sample whose status is a failure."""
     good, failure = _leading_good(statuses)
     last = jnp.where(good < NODES, 0, good - 1)
-    samples = jax.tree.map(lambda leaf: jnp.where(jnp.arange(len(statuses)) < good, leaf, 1.0), samples)
-    low, high, total, crowded = _brackets(*lax.stop_gradient((samples, condition)), last, capacity)
-    times, signals = _events(samples, condition, low, high, last)
+    samples = Samples.up_to(signals, last)
+    low, high, total, crowded = _brackets(*lax.stop_gradient((samples, condition)), capacity)
+    times, at_ends = _events(samples, condition, low, high)
     exists = 2 * jnp.arange(capacity) + 1 < total
     begin, end = times.reshape(2, capacity)
-    peaks = [_peaks(samples, condition, begin, end, exists, last)] if condition.peaks else []
-    marks = jax.tree.map(lambda *parts: jnp.concatenate(parts, -1), (times, signals), *[p[:2] for p in peaks])
+    peaks = [_peaks(samples, condition, begin, end, exists)] if condition.peaks else []
+    marks = jax.tree.map(lambda *parts: jnp.concatenate(parts, -1), (times, at_ends), *[p[:2] for p in peaks])
     overflow = crowded | (total > 2 * capacity)
     return Found(
         jnp.where(exists, marks[0].reshape(-1, capacity), jnp.nan),
@@ -72,23 +72,23 @@ def _places(running: Array, numbers: Array) -> Array:
     return jnp.minimum(jnp.searchsorted(running, numbers + 1), len(running) - 1)
 
 
-def _kept_cells(
-    samples: Signals, condition: Condition, inside: Array, last: Array, room: int
-) -> tuple[Array, Array]:
+def _kept_cells(samples: Samples, condition: Condition, margins: Array, room: int) -> tuple[Array, Array]:
     """Stages 1 and 2. A cell is coded as 4 times its number, plus 2 and 1 if its left and right are inside."""
-    cells, reach, clearance = condition.cells, travel(samples), condition.clearance(samples)
+    cells, reach, inside = condition.cells, samples.travel(), margins > 0
+    clearance = condition.clearance(samples.signals, margins)
     doubtful = (inside[:-1] != inside[1:]) | (clearance[:-1] + clearance[1:] < reach)
-    running = jnp.cumsum(doubtful & (jnp.arange(len(reach)) < last), dtype=jnp.int32)
+    running = jnp.cumsum(doubtful & (jnp.arange(len(reach)) < samples.last), dtype=jnp.int32)
 
     def cut(carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         done, codes, count = carry
         numbers = done + jnp.arange(_STEPS_AT_A_TIME)
         steps = _places(running, numbers)
-        curve, times = Curve.around(samples, steps, last), steps + jnp.arange(cells + 1)[:, None] / cells
+        curve, times = samples.around(steps), steps + jnp.arange(cells + 1)[:, None] / cells
         margin, slope = with_rate(curve.through(condition.margin), times)
         # Neighbouring steps must agree on the sample that they share, whatever the rounding.
         within = (margin > 0).at[0].set(inside[steps]).at[-1].set(inside[steps + 1])
-        closing, clear = jnp.where(within, slope < 0, slope > 0), curve.through(condition.clearance)(times)
+        closing = jnp.where(within, slope < 0, slope > 0)
+        clear = condition.clearance(curve(times), margin.ravel()).reshape(times.shape)
         turns = closing[:-1] & ~closing[1:] & (clear[:-1] + clear[1:] < reach[steps] / cells)
         kept = (((within[:-1] != within[1:]) | turns) & (numbers < running[-1])).T.ravel()
         code = 4 * (cells * steps + jnp.arange(cells)[:, None]) + 2 * within[:-1] + within[1:]
@@ -99,15 +99,13 @@ def _kept_cells(
     return lax.while_loop(lambda carry: carry[0] < running[-1], cut, start)[1:]
 
 
-def _brackets(
-    samples: Signals, condition: Condition, last: Array, capacity: int
-) -> tuple[Array, Array, Array, Array]:
+def _brackets(samples: Samples, condition: Condition, capacity: int) -> tuple[Array, Array, Array, Array]:
     """Stage 3: the brackets of all starts and then of all stops, their count, and whether cells were lost."""
-    inside, room = (condition.margin(samples) > 0) & (last > 0), 2 * capacity + 8
-    codes, count = _kept_cells(samples, condition, inside, last, room)
+    margins, last, room = condition.margin(samples.signals), samples.last, 2 * capacity + 8
+    (codes, count), inside = _kept_cells(samples, condition, margins, room), (margins > 0) & (last > 0)
     cell, left, right = codes // 4, codes // 2 % 2 == 1, codes % 2 == 1
     low, high = cell / condition.cells, (cell + 1) / condition.cells
-    margin = Curve.around(samples, cell // condition.cells, last).through(condition.margin)
+    margin = samples.around(cell // condition.cells).through(condition.margin)
     turn = bisect(lambda time: (with_rate(margin, time)[1] < 0) == left, low, high, _HALVINGS)
     turns = (left == right) & (jnp.arange(room) < count)
     turn, middle = jnp.where(turns, turn, high), jnp.where(turns, margin(turn) > 0, right)
@@ -122,11 +120,9 @@ def _brackets(
     return lows[chosen], highs[chosen], running[-1], count > room
 
 
-def _events(
-    samples: Signals, condition: Condition, low: Array, high: Array, last: Array
-) -> tuple[Array, Signals]:
+def _events(samples: Samples, condition: Condition, low: Array, high: Array) -> tuple[Array, Signals]:
     """Stage 4: the times of the starts and the stops, and the signals there."""
-    curve, is_stop = Curve.around(samples, low.astype(int), last), jnp.arange(len(low)) >= len(low) // 2
+    curve, is_stop = samples.around(low.astype(int)), jnp.arange(len(low)) >= len(low) // 2
     still, rule = lax.stop_gradient((curve, condition))
     time = bisect(lambda time: (rule.margin(still(time)) > 0) == is_stop, low, high, _HALVINGS)
     time = implicit_root(lambda time: jnp.where(low == high, time, condition.margin(curve(time))), time)
@@ -134,12 +130,12 @@ def _events(
 
 
 def _peaks(
-    samples: Signals, condition: Condition, begin: Array, end: Array, exists: Array, last: Array
+    samples: Samples, condition: Condition, begin: Array, end: Array, exists: Array
 ) -> tuple[Array, Signals, Array]:
     """When each score is highest in each window, the signals there, and that score."""
     kind = np.repeat(np.arange(condition.peaks), len(begin))
     begin, end, exists = (jnp.tile(part, condition.peaks) for part in (begin, end, exists))
-    early, late, values = lax.stop_gradient((begin, end, jnp.stack(condition.scores(samples))))
+    early, late, values = lax.stop_gradient((begin, end, jnp.stack(condition.scores(samples.signals))))
     first, final = early.astype(int), jnp.where(exists, jnp.ceil(late), 0).astype(int)
 
     def better(carry: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -148,7 +144,7 @@ def _peaks(
 
     # The samples just outside the window take part, to stand for its ends.
     _, node = lax.while_loop(lambda carry: (carry[0] <= final).any(), better, (first + 1, first))
-    curve = Curve.around(samples, node, last)
+    curve = samples.around(node)
 
     def score(time: Array) -> Array:
         return lax.select_n(kind, *condition.scores(curve(time)))

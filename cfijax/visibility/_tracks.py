@@ -10,7 +10,8 @@ from cfijax._errors import InputError
 from cfijax.frames import frame_rotation
 from cfijax.frames._flandern import sun_true_of_date
 from cfijax.numerics._checks import as_instance
-from cfijax.numerics._vectors import components
+from cfijax.numerics._constants import DAY, SPEED_OF_LIGHT
+from cfijax.numerics._vectors import components, norm
 from cfijax.orbit import Orbit
 from cfijax.refraction._triple import Triple
 from cfijax.sky._moon import moon_true_of_date
@@ -39,11 +40,13 @@ def satellite_track(orbit: Orbit, epochs: Epoch, earth: Earth) -> tuple[Triple, 
     return _turned(frame_rotation(epochs, state.frame, "EF", earth=earth), state.position), state.status
 
 
-def body_track(body: str, epochs: Epoch, earth: Earth) -> Triple:
-    """The geometric positions [m] of the Sun or the Moon."""
-    return _turned(
-        frame_rotation(epochs, "TOD", "EF", earth=earth), _place(body, ephemeris_days(epochs, earth))
-    )
+def body_track(body: str, epochs: Epoch, earth: Earth, *, apparent: bool = False) -> Triple:
+    """The positions [m] of the Sun or the Moon: geometric, or where they are seen from the Earth."""
+    days = ephemeris_days(epochs, earth)
+    if apparent:
+        # Light time and annual aberration together put a body where it was, from the Earth, when the light left.
+        days = days - norm(_place(body, days)) / (SPEED_OF_LIGHT * DAY)
+    return _turned(frame_rotation(epochs, "TOD", "EF", earth=earth), _place(body, days))
 
 
 @functools.partial(jax.jit, static_argnums=0)

@@ -104,20 +104,21 @@ class Zone(Pytree):
 
     @property
     def _figure(self) -> "Figure":
-        # The count of blocks is a power of two, so that zones of similar sizes share a program.
+        # There are only a few sizes, so that zones share a program. Blocks that only fill up are skipped.
         count = len(self._edges)
-        size = max(1 << (count - 1).bit_length(), 4)
+        size = next(size for power in range(9) if (size := _EDGES_AT_A_TIME * 16 ** (power + 1)) >= count)
         return _figure(
             self._edges[np.minimum(np.arange(size), count - 1)], np.arange(size) < count, self._at_pole
         )
 
 
 class Figure(NamedTuple):
-    """A zone's edges `(blocks, edges)`, made ready for a search. `weight` is +1 where a meridian enters it."""
+    """A zone's edges `(blocks, edges)`, made ready for a search. `weight` is 1 if the zone is on their left."""
 
     arcs: Arcs
     longitudes: tuple[Array, Array]
     weight: Array
+    used: Array
     at_pole: Array
 
     def margin(self, points: Triple, closed: bool) -> Array:
@@ -126,7 +127,7 @@ class Figure(NamedTuple):
         points = jax.tree.map(lambda part: part[:, None], points)
         meridian = jnp.degrees(arctan2(points.y, points.x))
 
-        def block(carry: tuple[Array, ...], edges: Any) -> tuple[tuple[Array, ...], None]:
+        def block(carry: tuple[Array, ...], edges: Any) -> tuple[Array, ...]:
             (nearest, layers, depth), (arcs, (west, east), weight) = carry, edges
             # Coming down from the north pole, each edge that is crossed adds a layer or takes one away.
             straddles = ((west <= meridian) != (east <= meridian)) != (abs(east - west) > 180.0)
@@ -137,11 +138,16 @@ class Figure(NamedTuple):
                 depth = jnp.maximum(depth, swath.crossing_depth(arcs).max(axis=(0, 1)))
             if closed:
                 depth = jnp.maximum(depth, swath.depth_of(arcs.a, closed).max(axis=0))
-            return (jnp.minimum(nearest, arcs.square_distance(points).min(axis=1)), layers, depth), None
+            return jnp.minimum(nearest, arcs.square_distance(points).min(axis=1)), layers, depth
+
+        def block_if_used(carry: tuple[Array, ...], row: Any) -> tuple[tuple[Array, ...], None]:
+            return lax.cond(row[0], block, lambda carry, _: carry, carry, row[1]), None
 
         far = jnp.full(meridian[:, 0].shape, 4.0)
         edges = jax.tree.map(lambda part: part[..., None], self[:3])
-        (nearest, layers, depth), _ = lax.scan(block, (far, 0 * far + self.at_pole, -far[0]), edges)
+        (nearest, layers, depth), _ = lax.scan(
+            block_if_used, (far, 0 * far + self.at_pole, -far[0]), (self.used, edges)
+        )
         deepest = jnp.maximum(depth, jnp.where(layers != 0, nearest, -nearest).max(axis=0))
         return chord_from_depth(deepest) + TOLERANCE
 
@@ -194,9 +200,11 @@ def _made(edges: Any, at_pole: Any, name: str) -> Zone:
 
 @jax.jit
 def _figure(edges: Array, counted: Array, at_pole: Array) -> Figure:
-    west, south, east, north, side = edges.T.reshape(5, -1, min(len(edges), _EDGES_AT_A_TIME))
+    west, south, east, north, side = edges.T.reshape(5, -1, _EDGES_AT_A_TIME)
     arcs = Arcs.between(normal_at(west, south), normal_at(east, north))
-    return Figure(arcs, (west, east), side * counted.reshape(side.shape), at_pole)
+    return Figure(
+        arcs, (west, east), side * counted.reshape(side.shape), counted[::_EDGES_AT_A_TIME], at_pole
+    )
 
 
 @jax.jit

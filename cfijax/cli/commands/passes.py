@@ -1,0 +1,115 @@
+"""`cfijax passes`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cfijax._errors import InputError
+from cfijax.cli import _windows as common
+from cfijax.cli._figures import PlotOption, check_outputs, figure_file
+from cfijax.cli._options import ObjectOption, OrbitFile
+from cfijax.cli._output import JsonFlag, progress
+from cfijax.cli._span import Start
+
+if TYPE_CHECKING:
+    from cfijax.visibility import Passes, Station
+
+
+def run(
+    file: OrbitFile,
+    lon: Annotated[float | None, typer.Option(metavar="X", help="The station's longitude [deg].")] = None,
+    lat: Annotated[float | None, typer.Option(metavar="Y", help="Its geodetic latitude [deg].")] = None,
+    alt: Annotated[float | None, typer.Option(metavar="H", help="Its altitude [m]; by default 0.")] = None,
+    mask: Annotated[
+        float | None,
+        typer.Option(metavar="DEG", help="The minimum elevation; by default 0, or the database's."),
+    ] = None,
+    stations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="ESA's station database, or a table.")
+    ] = None,
+    station: Annotated[str | None, typer.Option(metavar="NAME", help="The station to take from it.")] = None,
+    spacecraft: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Use the database's limits for this spacecraft.")
+    ] = None,
+    refraction: Annotated[
+        bool, typer.Option("--refraction", help="Apparent elevations, for light in the standard atmosphere.")
+    ] = False,
+    start: Start = None,
+    duration: common.Duration = 86400.0,
+    shortest: common.Shortest = 0.0,
+    satellite: ObjectOption = None,
+    earth: common.EarthChoice = None,
+    orbit_times: common.OrbitTimesFlag = False,
+    as_json: JsonFlag = False,
+    as_csv: common.CsvFlag = False,
+    plot: PlotOption = None,
+) -> None:
+    """List the passes of a satellite, or of a whole catalogue, over a station."""
+    from cfijax.refraction import EikonalRay
+    from cfijax.visibility import find_passes
+
+    layout = common.as_layout(as_json, as_csv)
+    check_outputs(plot=plot, inputs=[file, stations])
+    if stations is None and station is None and spacecraft is None:
+        site = _placed(lon, lat, alt, mask)
+    elif stations is None or (lon, lat, alt) != (None, None, None):
+        raise InputError("give either --lon and --lat, or --stations FILE with --station NAME")
+    else:
+        site = _listed(stations, station, spacecraft, mask)
+    with progress("Searching for passes"):
+        search, ray = (
+            common.open_search(file, earth, satellite, start, duration),
+            EikonalRay() if refraction else None,
+        )
+        passes = find_passes(search.orbit, site, search.start, duration, ray=ray, earth=search.earth).lasting(
+            shortest
+        )
+        columns = search.columns(
+            passes,
+            orbit_times,
+            max_elevation_deg=passes.max_elevation,
+            culmination=passes.culmination,
+            zero_doppler=passes.zero_doppler,
+            start_azimuth_deg=passes.start_azimuth,
+            stop_azimuth_deg=passes.stop_azimuth,
+            min_range_m=passes.min_range,
+        )
+        if plot:
+            _draw(plot, search, site, passes)
+    common.print_windows(columns, layout)
+
+
+def _placed(lon: float | None, lat: float | None, alt: float | None, mask: float | None) -> "Station":
+    from cfijax.visibility import Station
+
+    if lon is None or lat is None:
+        raise InputError("give the station: --lon and --lat, or --stations FILE with --station NAME")
+    return Station(lon, lat, alt or 0.0, min_elevation=mask or 0.0)
+
+
+def _listed(path: Path, name: str | None, spacecraft: str | None, mask: float | None) -> "Station":
+    """A station of a file. A minimum elevation adds to its own limits."""
+    from cfijax.io._stations import load_stations
+
+    stations = load_stations(path, spacecraft=spacecraft)
+    if name is None and len(stations) > 1:
+        raise InputError(
+            f"{path} holds {len(stations)} stations: pick one with --station, such as {min(stations)}"
+        )
+    site = stations[min(stations) if name is None else name]
+    if mask is None:
+        return site
+    limits = {"min_elevation": site.min_elevation, "set_elevation": site.set_elevation}
+    return site.replace(**{key: max(mask, float(own)) for key, own in limits.items() if own is not None})
+
+
+def _draw(path: Path, search: common.Search, site: "Station", passes: "Passes") -> None:
+    from cfijax.plot._windows import sky_plot, timeline
+
+    rows = search.rows(passes, "" if passes.shape else "passes")
+    height = min(0.6 + 0.15 * len(rows), 6.0)
+    with figure_file(path, 8.0, 5.5 + height) as figure:
+        top, bottom = figure.add_gridspec(2, 1, height_ratios=[5.0, height])  # type: ignore[misc]
+        sky_plot(figure.add_subplot(top, projection="polar"), search.orbit, site, passes, earth=search.earth)
+        timeline(figure.add_subplot(bottom), rows, earth=search.earth)
