@@ -146,7 +146,7 @@ def _place(found: list[Element], index: int, path: str) -> str:
 def _numbers(found: list[Element], tag: str, units: Mapping[str, float] | None, path: str) -> np.ndarray:
     """A column, converted at once if it is regular, and otherwise record by record."""
     cells = [cell for record in found if (cell := record.find(tag)) is not None]
-    texts, in_si = [cell.text or "" for cell in cells], ({}, {"unit": next(iter(units or [""]))})
+    texts, in_si = [cell.text or "" for cell in cells], [{}, {"unit": next(iter(units or [""]))}]
     if len(cells) == len(found) and all(cell.attrib in in_si for cell in cells) and "_" not in "".join(texts):
         with contextlib.suppress(ValueError):
             return np.asarray_chkfinite(list(map(float, texts)))

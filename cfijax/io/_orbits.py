@@ -107,7 +107,7 @@ def _paths(path: PathLike | Iterable[PathLike]) -> list[PathLike]:
     paths = list(path) if isinstance(path, Iterable) and not isinstance(path, str | bytes) else [path]
     if not paths or not all(isinstance(one, str | os.PathLike) for one in paths):
         raise InputError(f"path must be a file name or a list of at least one, not {path!r}")
-    return paths  # type: ignore[return-value]
+    return paths
 
 
 def _own_correlation(source: Source) -> Correlation | None:

@@ -115,7 +115,7 @@ def frozen_ey(a: Array, sin_i: Array, cos_i: Array) -> Array:
         return (last, new), (n - 1) / (n * (n + 1)) * jnp.exp((n - 2) * jnp.log(RADIUS / a)) * new[0] * new[1]
 
     start = jnp.stack([jnp.ones_like(sin_i), sin_i])
-    pull = jnp.tensordot(zonals, jax.lax.scan(add_degree, (0 * start, start), n)[1], 1)
+    pull = jnp.tensordot(zonals, jax.lax.scan(add_degree, (0 * start, start), jnp.asarray(n))[1], 1)
     turn = 3 / 4 * J2 * (4 - 5 * sin_i**2)
     return jnp.clip(pull / jnp.where(turn == 0, 1.0, turn), -_LARGEST_FROZEN, _LARGEST_FROZEN)
 

@@ -102,7 +102,8 @@ def _common(found: Revolution) -> OrbitInfo:
 
 @jax.jit
 def _measured(found: Revolution, earth: Earth) -> OrbitInfo:
-    position, velocity = found.motion or ()
+    assert found.motion is not None
+    position, velocity = found.motion
     return _common(found)._replace(
         mlst=mean_local_solar_time(State(position, velocity, found.anx, "EF"), earth=earth),
         mlst_drift=drift_from_node_rate(secular_rates(mean_from_earth_fixed(position, velocity)).node),
@@ -145,5 +146,5 @@ def _with_numbers_of(planned: OrbitInfo, info: OrbitInfo) -> OrbitInfo:
 @jax.jit
 def _spared(info: OrbitInfo) -> OrbitInfo:
     """NaN wherever the search failed."""
-    *values, extrapolated, status = info
-    return OrbitInfo(*fill_failed(status, values), extrapolated & (status == Status.OK), status)  # type: ignore[call-arg]
+    extrapolated = info.extrapolated & (info.status == Status.OK)
+    return fill_failed(info.status, info)._replace(extrapolated=extrapolated, status=info.status)

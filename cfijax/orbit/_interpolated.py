@@ -91,17 +91,20 @@ class InterpolatedOrbit(Orbit):
             alone = (wanted <= times[stop] + END_TOLERANCE) & (stop - start + 1 >= _NODES)
             first, last = jnp.where(alone, start, first), jnp.where(alone, stop, last)
 
+        positions, velocities = jnp.nan_to_num(self.states.position), jnp.nan_to_num(self.states.velocity)
+
         def around(size: int) -> tuple[Array, Array, Array, Array]:
             indices, used = stencil(interval, first, last, size)
             offsets = jnp.where(status == Status.OK, nodes[indices] - epoch, indices - interval)
-            return offsets, used, *(jnp.nan_to_num(part)[indices] for part in self.states._vectors[:2])
+            return offsets, used, positions[indices], velocities[indices]
 
         def mend(motion: tuple[Array, Array]) -> tuple[Array, Array]:
             position, velocity = _hermite(*around(_HERMITE_NODES))
             return jnp.where(few[:, None], position, motion[0]), jnp.where(few[:, None], velocity, motion[1])
 
         few = last - first + 1 < _NODES
-        return *lax.cond(few.any(), mend, lambda motion: motion, _lagrange(*around(_NODES))), status
+        position, velocity = lax.cond(few.any(), mend, lambda motion: motion, _lagrange(*around(_NODES)))
+        return position, velocity, status
 
     def _known_numbers(self) -> tuple[Epoch, Array] | None:
         if self.absolute_orbits is None:
@@ -139,7 +142,7 @@ def shortest_period(states: State) -> Array:
     return 2 * np.pi * xp.sqrt(radius**3 / EARTH_MU)
 
 
-def median_step(steps: Array) -> Array:
+def median_step(steps: Array | np.ndarray) -> Array:
     """The usual interval of a series. Of two middle values it is the shorter, so that a gap stays one."""
     xp = array_module(steps)
     return xp.sort(xp.asarray(steps), axis=-1)[..., (steps.shape[-1] - 1) // 2]

@@ -117,10 +117,10 @@ def check_limits(elements: Keplerian, name: str, tight: Limits, loose: Limits) -
 
 
 def _breach(elements: Keplerian, limits: Limits) -> str | None:
-    for name, unit, values, (low, high) in zip(
+    for name, unit, element, (low, high) in zip(
         Limits._fields, (" m", "", " deg"), elements, limits, strict=False
     ):
-        values = np.asarray(values)
+        values = np.asarray(element)
         if (outside := (values < low) | (values > high)).any():
             return f"its {name} is {first(values, outside)}{unit}, outside {low:.10g} to {high:.10g}{unit}"
     return None

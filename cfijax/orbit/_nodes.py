@@ -6,7 +6,7 @@ The search is cut into small programs. Outside `jit` they run in turn, so the or
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -61,7 +61,7 @@ def between_nodes(orbit: Orbit, epoch: Epoch, earth: Earth) -> Revolution:
     def step(index: Array, carry: tuple[_Search, Epoch]) -> tuple[_Search, Epoch]:
         return _jump(carry[0], _earth_fixed(still[0], carry[1], still[1]), pairs, ends, index == 0)
 
-    zero = np.zeros(pairs.shape)
+    zero: Any = np.zeros(pairs.shape)
     search, _ = repeated(step, _STEPS, (_Search(zero, zero, zero.astype(np.int32)), pairs))
     state = _earth_fixed(orbit, pairs + search.base, earth)
     node, far = _landed(state, search)
@@ -70,7 +70,7 @@ def between_nodes(orbit: Orbit, epoch: Epoch, earth: Earth) -> Revolution:
     return _revolution(state.epoch, node, far, search.status, ends is not None)
 
 
-def repeated(step: Callable[[Array, Carry], Carry], count: int, carry: Carry) -> Carry:
+def repeated(step: Callable[[Any, Carry], Carry], count: int, carry: Carry) -> Carry:
     """`lax.fori_loop` under a trace. Outside, a plain loop, which reuses the programs that `step` calls."""
     if is_traced(carry, jnp.zeros(())):
         return lax.fori_loop(0, count, step, carry)

@@ -15,7 +15,7 @@ from cfijax.numerics._status import Status, fill_failed
 from cfijax.orbit._counting import known_numbers, revolution_around, revolution_with_number
 from cfijax.orbit._design import as_whole
 from cfijax.orbit._merged import mission_of
-from cfijax.orbit._orbit import Orbit, as_single_orbit
+from cfijax.orbit._orbit import Orbit, as_orbit, as_single_orbit
 from cfijax.orbit._revolution import Revolution
 from cfijax.orbit._scenario import ScenarioOrbit
 from cfijax.time import Earth, Epoch
@@ -108,7 +108,7 @@ def has_numbers(orbit: Orbit) -> bool:
 
 def revolution_at(orbit: Orbit, epoch: Epoch, earth: Earth | None) -> Revolution:
     """The revolutions of all orbits at all epochs. Outside `jit`, an uncovered epoch is an error."""
-    orbit, epoch = as_instance(orbit, "orbit", Orbit), as_instance(epoch, "epoch", Epoch)
+    orbit, epoch = as_orbit(orbit), as_instance(epoch, "epoch", Epoch)
     earth = as_earth(earth or orbit.earth)
     flat = _for_each(revolution_around, orbit, epoch.reshape(-1), earth)
     revolution = _reshaped(flat, orbit.shape, epoch.shape)
@@ -148,7 +148,7 @@ def warn_of_extrapolation(revolution: Revolution, nodes: int) -> None:
 
 
 def _as_numbered(orbit: Orbit) -> Orbit:
-    if not has_numbers(as_instance(orbit, "orbit", Orbit)):
+    if not has_numbers(as_orbit(orbit)):
         raise InputError(
             "this orbit does not know its orbit numbers: wrap it as NumberedOrbit(orbit, epoch, number)"
         )

@@ -111,9 +111,14 @@ class Orbit(Pytree, abc.ABC):
         return (self[index] for index in range(len(self)))
 
 
+def as_orbit(orbit: Orbit, name: str = "orbit") -> Orbit:
+    """An orbit, or an array of them."""
+    return as_instance(orbit, name, Orbit)  # type: ignore[type-abstract]
+
+
 def as_single_orbit(orbit: Orbit, name: str = "orbit") -> Orbit:
     """One orbit, for functions that do not take an array of them."""
-    if as_instance(orbit, name, Orbit).shape:
+    if as_orbit(orbit, name).shape:
         raise InputError(f"{name} is an array of shape {orbit.shape}: pick one orbit, or use jax.vmap")
     return orbit
 
@@ -128,7 +133,7 @@ def _accelerated(orbits: Orbit, epoch: Epoch, earth: Earth) -> State:
 def _states(orbits: Orbit, epoch: Epoch, earth: Earth) -> State:
     locate = functools.partial(type(orbits)._locate, epoch=epoch.reshape(-1), earth=earth)
     for _ in orbits.shape:
-        locate = jax.vmap(locate)  # type: ignore[assignment]
+        locate = jax.vmap(locate)
     position, velocity, status = locate(orbits)
     shape = orbits.shape + epoch.shape
     position, velocity = (part.reshape(*shape, 3) for part in fill_failed(status, (position, velocity)))

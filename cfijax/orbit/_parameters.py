@@ -23,7 +23,7 @@ from cfijax.orbit._elements import (
 )
 from cfijax.orbit._kepler import eccentric_from_mean, true_from_mean
 from cfijax.orbit._mean_kepler import mean_from_osculating
-from cfijax.orbit._orbit import Orbit
+from cfijax.orbit._orbit import Orbit, as_orbit
 from cfijax.sky import mean_local_solar_time, true_local_solar_time
 from cfijax.time import Earth, Epoch
 from cfijax.time._earth import as_earth
@@ -64,7 +64,7 @@ def orbit_parameters(state: State, *, earth: Earth | None = None) -> OrbitParame
 
 def ground_track(orbit: Orbit, epoch: Epoch, *, earth: Earth | None = None) -> Geodetic:
     """The longitude and latitude [deg] of the sub-satellite point, and the satellite's altitude [m]."""
-    return _beneath(as_instance(orbit, "orbit", Orbit).state(epoch, earth=earth))
+    return _beneath(as_orbit(orbit).state(epoch, earth=earth))
 
 
 @jax.jit

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
-from jax.typing import ArrayLike
 
 from cfijax.time import Epoch
 
@@ -29,7 +28,7 @@ class Revolution(NamedTuple):
 
 
 @jax.jit
-def relative_from_longitude(longitude: Array, repeat_cycle: ArrayLike, cycle_length: ArrayLike) -> Array:
+def relative_from_longitude(longitude: Array, repeat_cycle: Array, cycle_length: Array) -> Array:
     """The relative orbit with this ANX longitude [deg]: number 1 is the first east of Greenwich."""
     # Files round a longitude that lies on the edge of a track to six decimals.
     tracks_east = jnp.floor((longitude + 1e-6) * cycle_length / 360)
