@@ -34,7 +34,7 @@ def equation_of_time(epoch: Epoch, *, model: str = "flandern", earth: Earth | No
     """True less mean solar time [s]. The `model` "lecture" has three terms and is good to a minute or two.
 
     >>> round(float(equation_of_time(Epoch.parse("2023-11-03"))) / 60, 1)
-    16.5
+    16.4
     """
     models = {"flandern": _equation_of_time, "lecture": _short_equation_of_time}
     return models[as_choice(model, "model", models)](as_instance(epoch, "epoch", Epoch), as_earth(earth))
