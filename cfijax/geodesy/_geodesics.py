@@ -149,7 +149,7 @@ def _search(start: Angle, end: Angle, span: Array, ellipsoid: Ellipsoid) -> Arra
         reached, _ = _crossing(start, end, tilt, ellipsoid)
         return (reached - span) * end[1]
 
-    def step(carry: tuple[Array, ...]) -> tuple[Array, ...]:
+    def step(carry: tuple[Array, ...]) -> tuple[Array, Array, Array, Array, Array]:
         count, tilt, low, high, _ = carry
         value, slope = with_rate(excess, tilt)
         low, high = jnp.where(value < 0, tilt, low), jnp.where(value > 0, tilt, high)
@@ -159,7 +159,6 @@ def _search(start: Angle, end: Angle, span: Array, ellipsoid: Ellipsoid) -> Arra
         return count + 1, jnp.where(done, tilt, jnp.where(trusted, proposed, middle)), low, high, done.all()
 
     bound = jnp.full_like(span, math.pi / 2)
-    first: tuple[Array, ...]
     first = jnp.array(0), _spherical_tilt(start, end, span, ellipsoid), -bound, bound, jnp.array(False)
     tilt = lax.while_loop(lambda carry: (carry[0] < _MAX_STEPS) & ~carry[-1], step, first)[1]
     return jnp.stack([math.pi / 2 + tilt, _crossing(start, end, tilt, ellipsoid)[1]])
