@@ -23,7 +23,6 @@ from cfijax.numerics._checks import as_choice, as_float, as_instance, is_traced
 from cfijax.numerics._constants import EARTH_MU
 from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree
-from cfijax.numerics._roots import with_rate
 from cfijax.numerics._rotations import compose, rotate
 from cfijax.numerics._status import Status, fill_failed, status_where
 from cfijax.numerics._vectors import cross, norm, vector
@@ -121,8 +120,10 @@ def earth_fixed_state(orbit: Orbit | State, epoch: Epoch | None, earth: Earth | 
         if epoch is not None:
             raise InputError("a State has its own epoch: pass no other")
         return orbit.to("EF", earth=earth), as_earth(earth)
-    earth = as_earth(earth or as_instance(orbit, "orbit", Orbit).earth)
-    state = accelerated_state(as_instance(orbit, "orbit", Orbit), as_instance(epoch, "epoch", Epoch), earth)
+    if not isinstance(orbit, Orbit):
+        raise InputError(f"orbit must be an Orbit or a State, not {type(orbit).__name__}")
+    earth = as_earth(earth or orbit.earth)
+    state = accelerated_state(orbit, as_instance(epoch, "epoch", Epoch), earth)
     warn_beyond_tables(state.epoch, orbit._frame, "EF", earth)
     if not is_traced(state) and np.isin(state.status, [Status.OUT_OF_RANGE, Status.GAP]).any():
         orbit.state(state.epoch, earth=earth)
@@ -132,8 +133,8 @@ def earth_fixed_state(orbit: Orbit | State, epoch: Epoch | None, earth: Earth | 
 @jax.jit
 def accelerated_state(orbit: Orbit, epoch: Epoch, earth: Earth) -> State:
     """Earth-fixed states with their accelerations."""
-    state, rate = with_rate(lambda delay: orbit.state(epoch + delay, earth=earth), jnp.zeros(()))
-    return state.replace(acceleration=fill_failed(state.status, rate.velocity), epoch=epoch)  # type: ignore[attr-defined]
+    state, rate = jax.jvp(lambda delay: orbit.state(epoch + delay, earth=earth), (0.0,), (1.0,))
+    return state.replace(acceleration=fill_failed(state.status, rate.velocity), epoch=epoch)
 
 
 @functools.partial(jax.jit, static_argnums=3)

@@ -1,11 +1,10 @@
 """What every attitude law provides, and what it is given."""
 
 import abc
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
-from jax.typing import ArrayLike
 
 from cfijax._errors import InputError
 from cfijax.frames import State
@@ -81,7 +80,7 @@ def no_failure() -> Array:
     return jnp.zeros((), jnp.int32)
 
 
-def as_parameter(value: ArrayLike, name: str, shape: tuple[int, ...] = (), limit: float = jnp.inf) -> Array:
+def as_parameter(value: Any, name: str, shape: tuple[int, ...] = (), limit: float = jnp.inf) -> Array:
     """A finite parameter of exactly this shape, and at most `limit` in size."""
     array = as_finite(value, name, -limit, limit)
     if array.shape != shape:

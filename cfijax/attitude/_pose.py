@@ -80,7 +80,7 @@ class Pose(Pytree):
         rows = index if isinstance(index, tuple) else (index,)
         arrays = self.position, self.velocity, self.matrix, self.matrix_rate
         cut = [xp.asarray(leaf)[*rows, *[slice(None)] * (leaf.ndim - len(self.shape))] for leaf in arrays]
-        return Pose(*cut, self.state[index], self.earth)  # type: ignore[call-arg, arg-type]
+        return Pose(*cut, self.state[index], self.earth)  # type: ignore[call-arg]
 
     def __iter__(self) -> Any:
         return (self[index] for index in range(len(self.status)))
@@ -97,7 +97,7 @@ class Pose(Pytree):
         position = fill_failed(state.status, self.position, state.position)
         matrix = fill_failed(state.status, self.matrix, _STAND_IN_AXES)
         velocity, rate = fill_failed(state.status, (self.velocity, self.matrix_rate), 0.0)
-        moved = position + delay * velocity, velocity + delay * state.acceleration
+        moved = position + delay * velocity, velocity + delay * _acceleration(state)
         return Pose(*moved, matrix + delay * rate, rate, advanced(state, delay), self.earth)
 
     def _failing(self, status: Array) -> "Pose":
@@ -118,24 +118,26 @@ _STAND_IN_AXES = np.array([[0.0, -1.0, 0.0], [0.0, 0.0, -1.0], [1.0, 0.0, 0.0]])
 
 def harmless(state: State) -> State:
     """An Earth-fixed state with accelerations, whose failed elements are those of an ordinary orbit."""
-    position, velocity, acceleration = (
-        fill_failed(state.status, value, substitute)
-        for value, substitute in zip(
-            state._vectors, (_STAND_IN_POSITION, _STAND_IN_VELOCITY, 0.0), strict=True
-        )
-    )
+    position = fill_failed(state.status, state.position, _STAND_IN_POSITION)
+    velocity = fill_failed(state.status, state.velocity, _STAND_IN_VELOCITY)
+    acceleration = fill_failed(state.status, state.acceleration, 0.0)
     epoch = jax.tree.map(lambda leaf: jnp.where(jnp.isfinite(leaf), leaf, 0.0), state.epoch)
     return State(position, velocity, epoch, "EF", acceleration=acceleration, status=state._status)
 
 
 def advanced(state: State, delay: Array) -> State:
     """A state a moment later, to first order."""
-    position, velocity, acceleration = state._vectors
+    position, velocity, acceleration = state.position, state.velocity, _acceleration(state)
     return state.replace(
         position=position + delay * velocity,
         velocity=velocity + delay * acceleration,
         epoch=state.epoch + delay,
     )
+
+
+def _acceleration(state: State) -> Array:
+    assert state.acceleration is not None, "the state of a pose always has one"
+    return state.acceleration
 
 
 def _same(matrix: Array) -> Array:

@@ -39,7 +39,7 @@ class EulerAngles(_Turn):
         self._set(angles=as_parameter(angles, "angles", (3,)), rates=rates, epoch=epoch)
 
     def _turn(self, motion: Motion) -> tuple[Array, Array]:
-        if self.epoch is None:
+        if self.epoch is None or self.rates is None:
             return euler_matrix(self.angles), no_failure()
         return euler_matrix(self.angles + (motion.epoch - self.epoch)[..., None] * self.rates), no_failure()
 

@@ -1,5 +1,6 @@
 """Writing Earth Explorer attitude files."""
 
+from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -34,7 +35,7 @@ def save_attitude(
         )
     times = table.epoch.iso(earth=earth)
     # An element without a tag stands for its children.
-    data = Element(None)  # type: ignore[arg-type]
+    data: Any = Element(None)
     data.extend(
         [
             element("Attitude_File_Type", kind),

@@ -55,7 +55,7 @@ def swath_definition(swath: Element, path: str, ray: RayModel | None, earth: Ear
     try:
         return SwathDefinition(
             defined_attitude(swath, path, earth),
-            **{name: [point.get(name, 0.0) for point in points] for name in _FIELDS},  # type: ignore[arg-type]
+            **{name: [point.get(name, 0.0) for point in points] for name in _FIELDS},
             geometry=[point["geometry"] for point in points],
             closed=is_closed(swath, path),
             ray=_ray(swath, path) if ray is None else ray,

@@ -49,10 +49,12 @@ def swath_template(root: Element, listing: Element, path: str) -> SwathTemplate:
                 f"{where}: has {len(points)} points, and the header has {len(altitudes)} altitudes"
             )
         rows.append([[child_number(point, tag, where, ANGLE_UNITS) for tag in tags] for point in points])
+    longitude, latitude = np.reshape(rows, (len(rows), len(altitudes), 2)).transpose(2, 0, 1)
     try:
         return SwathTemplate(
-            *np.reshape(rows, (len(rows), len(altitudes), 2)).transpose(2, 0, 1),
-            child_number(root, ".//Time_Step", path, {"s": 1.0}),  # type: ignore[call-arg]
+            longitude,
+            latitude,
+            child_number(root, ".//Time_Step", path, {"s": 1.0}),
             altitude=np.array(altitudes),
             closed=is_closed(root, path),
             inertial=inertial,

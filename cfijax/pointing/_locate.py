@@ -10,6 +10,7 @@ A radar, whose signal goes both ways, wants neither flag; a camera wants both.
 """
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -229,7 +230,7 @@ def as_surface(altitude: ArrayLike | Terrain) -> Array | Terrain:
     return altitude if isinstance(altitude, Terrain) else as_finite(altitude, "altitude", -1e6, unit="m")
 
 
-_CHECKS = {
+_CHECKS: dict[str, Callable[[Any], Any]] = {
     "altitude": as_surface,
     "range": functools.partial(as_positive, name="range"),
     "incidence": functools.partial(as_finite, name="incidence", low=0.0, high=90.0, unit="deg"),

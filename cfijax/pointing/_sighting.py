@@ -86,9 +86,9 @@ def _sighting(
         coasted = (delay - (pose.epoch - near)) * (eye.velocity @ eye.forward)
         return (forward - sincos_degrees(squint)[0]) * sight.length - coasted
 
-    start = jnp.clip(0.0, first, last)
+    guess = jnp.clip(0.0, first, last)
     delay, converged = secant(
-        ahead, start, start + 1.0, longest=600.0, tolerance=1e-5 if optics.ray is None else 1e-3
+        ahead, guess, guess + 1.0, longest=600.0, tolerance=1e-5 if optics.ray is None else 1e-3
     )
     pose = pose_at(delay)
     status = status_where(
@@ -99,4 +99,4 @@ def _sighting(
     target = located(_problems.point, pose._failing(status), optics, given, {})
     failed = target.pose._failing(target.status)
     state = failed.state.replace(epoch=fill_failed(target.status, failed.epoch))
-    return dataclasses.replace(target, pose=failed.replace(state=state))  # type: ignore[type-var]
+    return dataclasses.replace(target, pose=failed.replace(state=state))

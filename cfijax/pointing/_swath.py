@@ -31,8 +31,8 @@ class Swath(Pytree, abc.ABC):
         An `inertial` swath gives directions on the sky in place of longitudes and latitudes: right
         ascensions and declinations [deg] in the frame TOD.
         """
-        earth = as_earth(earth or as_instance(orbit, "orbit", Orbit).earth)
-        return self._footprint(as_instance(orbit, "orbit", Orbit), as_instance(epoch, "epoch", Epoch), earth)
+        orbit = as_instance(orbit, "orbit", Orbit)  # type: ignore[type-abstract]
+        return self._footprint(orbit, as_instance(epoch, "epoch", Epoch), as_earth(earth or orbit.earth))
 
     @abc.abstractmethod
     def _footprint(self, orbit: Orbit, epoch: Epoch, earth: Earth) -> Footprint:

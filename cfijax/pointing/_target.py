@@ -174,7 +174,7 @@ def located(
     place = geodetic_from_cartesian(fill_failed(status, position, 4e6))
     public = fill_failed(status, (*place, position, velocity, value[1], rate[1], direction, turning))
     private = fill_failed(status, (arrival, tilting, recession))
-    return Target(*public, pose, *private, optics, status.astype(jnp.float32))  # type: ignore[call-arg, arg-type]
+    return Target(*public, pose, *private, optics, status.astype(jnp.float32))
 
 
 @jax.jit
@@ -184,7 +184,7 @@ def _earth_fixed(target: Target) -> Target:
         _problems.point, target.pose, target._optics, {"position": position, "velocity": position * 0.0}, {}
     )
     status = status_where((target.status != Status.OK, target.status), (True, fixed.status))
-    return dataclasses.replace(fixed, _status=status.astype(jnp.float32))  # type: ignore[type-var]
+    return dataclasses.replace(fixed, _status=status.astype(jnp.float32))
 
 
 @jax.jit
@@ -198,7 +198,7 @@ def _angles(target: Target) -> tuple[Angles, Angles]:
             moved("position", "velocity", delay, 4e6), -moved("_arrival", "_arrival_rate", delay, 0.5)
         )
         look = direction_look(rotate(pose.matrix, direction))
-        return Angles(*look, *satellite, *_topocentric(pose.position, direction), 90 - satellite[1])
+        return Angles._make([*look, *satellite, *_topocentric(pose.position, direction), 90 - satellite[1]])
 
     return fill_failed(target.status, with_rate(angles, jnp.zeros(())))  # type: ignore[arg-type, return-value]
 

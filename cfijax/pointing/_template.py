@@ -87,9 +87,9 @@ class SwathTemplate(Swath):
                 )
         return _shifted(self, revolution, epoch, earth)
 
-    def _is_foreign(self, period: ArrayLike) -> Array:
+    def _is_foreign(self, period: Array | np.ndarray) -> Array:
         # The last record is at the next node, or in older files one step before it.
-        return abs(period - self.step * (len(self.longitude) - 0.5)) > self.step / 2 + _PERIOD_TOLERANCE
+        return abs(self.step * (len(self.longitude) - 0.5) - period) > self.step / 2 + _PERIOD_TOLERANCE
 
 
 def node_angle(revolution: Revolution, inertial: bool, earth: Earth) -> Array:
@@ -115,4 +115,4 @@ def _shifted(template: SwathTemplate, revolution: Revolution, epoch: Epoch, eart
     status, altitude = (
         jnp.broadcast_to(part, latitude.shape) for part in (status[..., None], template.altitude)
     )
-    return Footprint(*fill_failed(status, (longitude, latitude, altitude)), status)  # type: ignore[call-arg]
+    return Footprint(*fill_failed(status, (longitude, latitude, altitude)), status)

@@ -68,7 +68,8 @@ def example(data, standard):
 def test_esas_quaternion_files_follow_from_their_orbits_and_definitions(data, standard):
     orbit, table, law = example(data, standard)
     assert table.frame == "EF"
-    np.testing.assert_allclose(table.epoch - orbit.states.epoch, 0, atol=1e-6)
+    # The two files stamp the same instants, but round their steps differently.
+    np.testing.assert_allclose(table.epoch - orbit.states.epoch, 0, atol=6e-6)
     np.testing.assert_allclose(axes(law, orbit.states), matrix_from_quaternion(table.quaternions), atol=1e-8)
 
 
@@ -194,7 +195,9 @@ CHAIN = Attitude("ysm", mispointing=DRIFTING, mounting=[5.0, -20.0, 40.0], offse
 
 def test_the_chain_multiplies_its_links_and_carries_their_rates():
     pose = CHAIN.pose(STATES, earth=EARTH)
-    satellite = np.asarray(matrix_from_euler([1.0, 2.0, 3.0] + np.outer(TIMES, DRIFTING.rates))) @ axes("ysm")
+    satellite = np.asarray(
+        matrix_from_euler(np.outer(TIMES, DRIFTING.rates) + np.array([1.0, 2.0, 3.0]))
+    ) @ axes("ysm")
     np.testing.assert_allclose(
         pose.matrix, np.asarray(matrix_from_euler([5.0, -20.0, 40.0])) @ satellite, atol=1e-14
     )

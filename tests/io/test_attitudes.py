@@ -20,7 +20,8 @@ ANGLES = (
 
 def definition(folder, nominal="<None/>", satellite="<None/>", instrument="<None/>"):
     path = folder / "definition.xml"
-    links = f"<Sat_Nominal_Att>{nominal}</Sat_Nominal_Att><Sat_Att>{satellite}</Sat_Att><Instr_Att>{instrument}</Instr_Att>"
+    models = {"Sat_Nominal_Att": nominal, "Sat_Att": satellite, "Instr_Att": instrument}
+    links = "".join(f"<{tag}>{model}</{tag}>" for tag, model in models.items())
     path.write_text(
         f"<Earth_Explorer_File><Data_Block><Attitude_Definition>{links}</Attitude_Definition></Data_Block></Earth_Explorer_File>"
     )
@@ -40,7 +41,7 @@ def layout(path):
 def test_every_attitude_file_opens(data):
     paths = [path for path in data.rglob("*") if re.search("ATTDEF|ATTREF|att_|ATT_[DF]", path.name)]
     loaded = {path.name: load_attitude(path) for path in paths}
-    assert len(paths) == 32
+    assert len(paths) == 31
     mounted = loaded["att_def_file_angles.xml"]
     assert (mounted.nominal, mounted.mounting.angles.tolist(), mounted.offset.tolist()) == (
         None,
@@ -92,7 +93,8 @@ def test_mispointing_angles_read_back_over_a_leap_second(tmp_path):
 def test_a_definition_may_name_files_and_give_every_kind_of_model(tmp_path):
     for name, rows in (("late.xml", slice(2, 5)), ("early.xml", slice(0, 3))):
         save_attitude(tmp_path / name, AttitudeTable(TIMES[rows], QUATERNIONS[rows], "GM2000"))
-    files = "<File_Model><List_of_Files count='2'><File>late.xml</File><File>early.xml</File></List_of_Files></File_Model>"
+    names = "<File>late.xml</File><File>early.xml</File>"
+    files = f"<File_Model><List_of_Files count='2'>{names}</List_of_Files></File_Model>"
     rows = "".join(
         f"<Row_{i}>"
         + "".join(f"<Column_{j}>{int(j == i % 3 + 1)}</Column_{j}>" for j in (1, 2, 3))

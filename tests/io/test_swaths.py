@@ -74,7 +74,8 @@ def test_a_written_template_has_the_elements_of_esas_and_reads_back(data, swaths
     for original in (swaths["GOMOIL_.N1.xz"], swaths[example.name]):
         save_swath(path, original)
         copy = load_swath(path)
-        for name in ("longitude", "latitude", "altitude", "step", "closed", "inertial", "refraction"):
+        np.testing.assert_allclose(copy.longitude % 360, original.longitude % 360, atol=1e-12, rtol=0)
+        for name in ("latitude", "altitude", "step", "closed", "inertial", "refraction"):
             np.testing.assert_array_equal(getattr(copy, name), getattr(original, name))
     assert (copy.reference, layout(path)) == (original.reference, layout(example))
     with pytest.raises(InputError, match="SwathDefinition.template"):

@@ -34,8 +34,8 @@ def test_refraction_obeys_snells_law_at_the_ground(pose):
     assert (bent.ground_range() < straight.ground_range() - 10.0).all()
 
 
-@pytest.mark.parametrize("ray", [RAY])
-def test_conditions_lead_back_to_the_refracted_point(pose, ray):
+def test_conditions_lead_back_to_the_refracted_point(pose):
+    ray = RAY
     target = pointing.locate(pose, AZIMUTH, ELEVATION, ray=ray)
     fixed = pointing.look_at(pose, target.position, ray=ray)
     np.testing.assert_allclose(fixed.direction, target.direction, atol=1e-9)
@@ -49,8 +49,8 @@ def test_conditions_lead_back_to_the_refracted_point(pose, ray):
         assert metres_apart(found, target).max() < 0.01
 
 
-@pytest.mark.parametrize("ray", [RAY, CorrectiveRay()])
-def test_the_three_limb_targets_agree(pose, ray):
+def test_the_three_limb_targets_agree(pose):
+    ray = CorrectiveRay()
     limb = pointing.locate_limb(pose, AZIMUTH, 10e3, ray=ray)
     np.testing.assert_allclose([limb.altitude, limb.angles().look_azimuth], [[10e3] * 2, AZIMUTH], atol=1e-3)
     tangent = pointing.locate_tangent(

@@ -20,16 +20,12 @@ def test_times_and_ranges_give_the_grid(product):
     pose = Attitude("zdop").pose(product.orbit, product.epochs)
     target = locate_range_rate(pose, product.range, altitude=product.altitude)
     expected = cartesian_from_geodetic(product.longitude, product.latitude, product.altitude)
-    print(np.linalg.norm(target.position - expected, axis=-1).max())
     assert np.linalg.norm(target.position - expected, axis=-1).max() < 0.05
 
 
 def test_the_grid_gives_times_and_ranges(product):
     points = Geodetic(product.longitude, product.latitude, product.altitude)
     target = find_sighting(product.orbit, Attitude("zdop"), points, product.orbit.span[0])
-    print(
-        GROUND_SPEED * np.abs(target.epoch - product.epochs).max(), np.abs(target.range - product.range).max()
-    )
     assert GROUND_SPEED * np.abs(target.epoch - product.epochs).max() < 0.05
     assert np.abs(target.range - product.range).max() < 0.002
     np.testing.assert_allclose(target.angles().look_azimuth, 90.0, atol=1e-8)

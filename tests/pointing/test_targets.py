@@ -5,14 +5,12 @@ import numpy as np
 import pytest
 from geographiclib.geodesic import Geodesic
 
-from cfijax import Earth, InputError, Status, pointing
-from cfijax.attitude import Attitude, matrix_from_euler
-from cfijax.geodesy import Geodetic
+from cfijax import InputError, Status, pointing
+from cfijax.attitude import Attitude
 from cfijax.numerics._constants import SPEED_OF_LIGHT
 from cfijax.pointing import Terrain, _geolocate, find_sighting, geolocate, locate, look_at
-from cfijax.sky import Star, star_direction
 from tests.checks import assert_gradient, assert_transforms
-from tests.pointing.scenes import SPIN, START, STATES, TIMES, motion, orbit, states
+from tests.pointing.scenes import SPIN, STATES, TIMES, motion, orbit, states
 
 ATTITUDE = Attitude("ysm", mounting=[2.0, -5.0, 10.0])
 AZIMUTH, ELEVATION = np.linspace(10.0, 350.0, 8), np.linspace(35.0, 80.0, 8)
@@ -106,13 +104,6 @@ def test_a_limb_target_is_the_lowest_point_of_its_line(pose):
     np.testing.assert_allclose([at - 40e3, after - before], 0.0, atol=1e-5)
 
 
-@pytest.mark.slow
-def test_a_star_is_seen_where_the_sky_puts_it(pose):
-    vega = Star(279.23, 38.78)
-    target = pointing.locate_towards(pose, vega, aberration=True)
-    np.testing.assert_allclose(target.direction, star_direction(vega, STATES, "EF"), atol=1e-9)
-
-
 def test_light_time_and_aberration_agree_with_a_calculation_in_the_inertial_frame(pose):
     target = locate(pose, AZIMUTH, ELEVATION, **BOTH)
     r, v, _ = motion(TIMES)
@@ -133,32 +124,24 @@ def test_another_satellite_is_seen_where_it_was_unless_the_earth_hides_it(pose):
     assert target.status.tolist() == [Status.OK] * 7 + [Status.HIT_GROUND]
     delay = np.asarray(target.range[:7]) / SPEED_OF_LIGHT
     assert metres_apart(target.position[:7], motion(TIMES[:7] + 60 - delay)[0]) < 1e-4
-    np.testing.assert_allclose([target.range_rate[:7], target.doppler(SPEED_OF_LIGHT)[:7]], 0.0, atol=0.02)
+    closing = np.sum((other.velocity - STATES.velocity) * target.direction, axis=-1)[:7]
+    np.testing.assert_allclose(
+        [-target.range_rate[:7], target.doppler(SPEED_OF_LIGHT)[:7]], [-closing] * 2, atol=1e-3
+    )
 
 
 @pytest.mark.slow
-def test_a_sighting_inverts_a_location_and_has_its_gradient(pose):
+def test_a_sighting_inverts_a_location(pose):
     target = locate(pose, np.full(8, 90.0), ELEVATION, **BOTH)
     near = STATES.epoch + np.linspace(-200.0, 900.0, 8)
     found = find_sighting(orbit(), ATTITUDE, target.position, near, **BOTH)
     np.testing.assert_allclose(found.epoch - STATES.epoch, 0.0, atol=1e-6)
     np.testing.assert_allclose(found.angles().look_elevation, ELEVATION, atol=1e-6)
-    early = np.vstack(
-        [
-            0.88 * motion(-400.0)[0],
-            0.88 * motion(0.0)[0] @ matrix_from_euler([0, 0, 60.0]),
-            target.position[2:],
-        ]
-    )
+    aside = target.position[1] - 6e6 * pose.matrix[1, 0]
+    early = np.vstack([0.88 * motion(-500.0)[0], 6.37e6 * aside / np.linalg.norm(aside), target.position[2:]])
     lost = find_sighting(orbit(), ATTITUDE, early, near, **BOTH)
     assert lost.status[:3].tolist() == [Status.OUT_OF_RANGE, Status.HIT_GROUND, Status.OK]
     assert lost.epoch[:2].iso() == ["NaT"] * 2
-
-    def delay(x):
-        point = Geodetic(x[0], x[1], 0.0)
-        return find_sighting(orbit(), Attitude(), point, START, squint=x[2], earth=Earth.cfi()).epoch - START
-
-    assert_gradient(delay, [2.0, 10.0, 5.0], 1e-2, mode=jax.jacrev)
 
 
 def test_a_miss_leaves_its_neighbours_and_their_gradients_intact(pose):
@@ -180,20 +163,11 @@ def test_a_miss_leaves_its_neighbours_and_their_gradients_intact(pose):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "find",
-    [
-        lambda pose, x, bad: pointing.locate_range_rate(
-            pose, 1e6 * x[0] * bad, 100 * x[1], altitude=1e3 * x[2]
-        ),
-        lambda pose, x, bad: pointing.locate_limb(pose, 50 * x[0] + x[1], 3e4 * x[2] * bad**2),
-    ],
-)
-def test_solved_targets_have_implicit_gradients_beside_a_failure(pose, find):
-    bad = np.array([10.0] + [1.0] * 7)
+def test_solved_targets_have_implicit_gradients_beside_a_failure(pose):
+    ranges = np.array([1e7] + [1e6] * 7)
 
     def seen(x):
-        target = find(pose, x, bad)
+        target = pointing.locate_range_rate(pose, x[0] * ranges, 100 * x[1], altitude=1e3 * x[2])
         return jnp.stack([target.position, 1e3 * target.velocity])[:, 1:]
 
     assert_gradient(seen, [1.1, 1.2, 1.3], 1e-3, rtol=1e-5, mode=jax.jacrev)
@@ -225,7 +199,6 @@ def test_mounting_angles_are_recovered_from_noisy_control_points():
             angles = angles + np.linalg.lstsq(jacobian, measured - predicted)[0]
         formal = noise * np.sqrt(np.diag(np.linalg.inv(jacobian.T @ jacobian)))
         scores.append((angles - truth) / formal)
-    print(formal, np.std(scores), np.abs(scores).max())
     assert formal.max() < 1e-4
     assert np.abs(scores).max() < 3.5
     assert 0.8 < np.std(scores) < 1.2

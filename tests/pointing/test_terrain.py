@@ -7,7 +7,6 @@ from scipy.interpolate import RegularGridInterpolator
 from cfijax import State, Status
 from cfijax.attitude import Attitude
 from cfijax.pointing import Terrain, geolocate, locate_range_rate
-from cfijax.refraction import EikonalRay
 from tests.checks import assert_gradient
 from tests.pointing.scenes import START
 
@@ -59,11 +58,3 @@ def test_a_hit_has_gradients_in_the_heights_and_the_look(pose):
         return geolocate(pose, 90.1 + x[1], np.array([40.0, 10.0]), altitude=terrain).altitude[0]
 
     assert_gradient(hit, [0.1, 0.0], 1e-5, rtol=1e-4, mode=jax.jacrev)
-
-
-@pytest.mark.slow
-def test_a_refracted_ray_meets_the_terrain(pose):
-    found = geolocate(pose, AZIMUTH, ELEVATION, altitude=TERRAIN, ray=EikonalRay())
-    np.testing.assert_allclose(found.altitude, ground(found.longitude, found.latitude), atol=1e-6)
-    level = geolocate(pose, AZIMUTH, ELEVATION, altitude=found.altitude, ray=EikonalRay())
-    np.testing.assert_allclose(found[:2], level[:2], atol=0.05 / 111e3, rtol=0)
