@@ -90,7 +90,7 @@ def _numbers(records: list[Record], key: str, where: Callable[[int, str], str]) 
     if key == "ephemeris_type":
         cells = ["0" if cell.upper() in ("SGP", "SGP4", "SDP4") else cell for cell in cells]
     values = factors * numbers_from_cells([cell.replace("\n", " ") for cell in cells], comma_is_decimal=True)
-    for row in np.flatnonzero(~np.isfinite(values)):
+    for row in np.flatnonzero(~np.isfinite(values)).tolist():
         fault = f"{cells[row][:40]!r} is not a finite number" if cells[row] else "the value is missing"
         raise FileError(f"{where(row, key)}: {fault}")
     return values

@@ -40,12 +40,12 @@ def orbit_from_columns(
     epoch: Epoch, columns: Columns, where: Callable[[int, str], str], earth: Earth | None
 ) -> TleOrbit:
     """The checked sets. `where(row, key)` names a value's place in its file."""
-    for row in np.flatnonzero(columns.pop("ephemeris_type") == _SGP4_XP):
+    for row in np.flatnonzero(columns.pop("ephemeris_type") == _SGP4_XP).tolist():
         raise FileError(
             f"{where(row, 'ephemeris_type')}: type 4 is for SGP4-XP, whose elements SGP4 cannot use"
         )
     for key, (low, high, unit) in _RANGES.items():
-        for row in np.flatnonzero((columns[key] < low) | (columns[key] > high)):
+        for row in np.flatnonzero((columns[key] < low) | (columns[key] > high)).tolist():
             limits = f"{low:g} to {high:g} {unit}".strip()
             raise FileError(f"{where(row, key)}: {columns[key][row]:g} is outside the range {limits}")
     converted = {key: columns[key] * factor for key, factor in _SI_PER_FILE_UNIT.items()}

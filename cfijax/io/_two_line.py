@@ -70,9 +70,7 @@ def parse_two_lines(text: str, path: PathLike, checksums: bool, earth: Earth | N
     names, numbers, lines = _paired(text, path)
     texts: dict[str, list[str]] = {}
     for kind in _FIELDS:
-        texts |= _split(
-            lines[kind], kind, checksums, lambda row, kind=kind: f"{path}: line {numbers[kind][row]}"
-        )  # type: ignore[misc]
+        texts |= _split(lines[kind], numbers[kind], kind, checksums, path)
 
     def where(row: int, key: str) -> str:
         kind, field = next((kind, field) for kind in _FIELDS for field in _FIELDS[kind] if field.key == key)
@@ -81,7 +79,7 @@ def parse_two_lines(text: str, path: PathLike, checksums: bool, earth: Earth | N
     columns: Columns = {
         key: _READERS.get(key, _decimals)(cells) for key, cells in texts.items() if key != "epoch"
     }
-    for row in np.flatnonzero(columns.pop("second_number") != columns["number"]):
+    for row in np.flatnonzero(columns.pop("second_number") != columns["number"]).tolist():
         raise FileError(f"{where(row, 'second_number')}: the line above is of another object")
     return orbit_from_columns(_epochs(texts["epoch"], where, earth), columns | {"name": names}, where, earth)
 
@@ -126,14 +124,22 @@ def _paired(text: str, path: PathLike) -> tuple[list[str], dict[str, list[int]],
     return names, numbers, lines
 
 
-def _split(lines: list[str], kind: str, checksums: bool, where: Callable[[int], str]) -> dict[str, list[str]]:
+def _split(
+    lines: list[str], numbers: list[int], kind: str, checksums: bool, path: PathLike
+) -> dict[str, list[str]]:
     """The text of each field of the lines, with their layout and their checksums checked."""
+
+    def where(row: int) -> str:
+        return f"{path}: line {numbers[row]}"
+
     letters = _letters(lines)
     gaps = [field.first - 2 for field in _FIELDS[kind] if field.key not in _UNSPACED]
     aligned = (letters[:, np.subtract(_COLUMNS_OF_POINTS[kind], 1)] == ord(".")).all(axis=1)
     aligned &= (letters[:, [*gaps, WIDTH]] == ord(" ")).all(axis=1) & (letters[:, WIDTH - 1] != ord(" "))
     if (moved := np.flatnonzero(~aligned)).size:
-        letters[moved] = _letters([_realigned(lines[row], kind, checksums, where(row)) for row in moved])
+        letters[moved] = _letters(
+            [_realigned(lines[row], kind, checksums, where(row)) for row in moved.tolist()]
+        )
 
     texts = {}
     for field in _FIELDS[kind]:
@@ -147,7 +153,7 @@ def _split(lines: list[str], kind: str, checksums: bool, where: Callable[[int], 
                 f"{where(bad.start() // block.shape[1])}, {_place(field)}: cannot read {bad[0]!r}"
             )
     found, stated = checksums_of(letters[:, : WIDTH - 1]), letters[:, WIDTH - 1]
-    for row in np.flatnonzero(checksums & (found + ord("0") != stated)):
+    for row in np.flatnonzero(checksums & (found + ord("0") != stated)).tolist():
         raise FileError(
             f"{where(row)}: the checksum is {chr(stated[row])} but the line sums to {found[row]}, so it is "
             "damaged or truncated; to accept it, use load_tles with checksums=False"
@@ -228,9 +234,9 @@ def _epochs(cells: list[str], where: Callable[[int, str], str], earth: Earth | N
     """Epochs such as 23076.01808579: a year, and a day of it counted from 1."""
     digits = np.array([int(cell.replace(" ", "0").replace(".", "")) for cell in cells])
     year, day, fraction = digits // 10**11, digits // 10**8 % 1000, digits % 10**8
-    for row in np.flatnonzero(day > 367):
+    for row in np.flatnonzero(day > 367).tolist():
         raise FileError(f"{where(row, 'epoch')}: a year has no day {day[row]}")
-    new_year = np.datetime64("2000") + (_full_year(year) - 2000)  # type: ignore[arg-type]
+    new_year = np.datetime64("2000") + (_full_year(year) - 2000)
     days = (new_year - np.datetime64("2000-01-01")).astype(int) + day - 1
     return Epoch.from_mjd2000(days, fraction * 864 / 1e6, earth=earth)
 

@@ -188,7 +188,9 @@ class TleOrbit(Orbit):
 def _matches(key: Any, numbers: np.ndarray, texts: np.ndarray | None) -> np.ndarray:
     """The rows of the one object that `key` stands for."""
     word = str(key).strip().upper()
-    rows = np.flatnonzero((texts == word).any(axis=0)) if isinstance(key, str) and word else np.zeros(0, int)
+    rows = (
+        np.flatnonzero(np.any(texts == word, axis=0)) if isinstance(key, str) and word else np.zeros(0, int)
+    )
     if not rows.size and word.isdecimal():
         rows = np.flatnonzero(numbers == int(word))
     if not rows.size:

@@ -73,12 +73,12 @@ def jacobians(sets: ElementSets, epoch: Epoch) -> Array:
 
 def _on_grid(kernel: Kernel, sets: ElementSets, epoch: Epoch, tile: int) -> Any:
     shape = sets.day.shape + epoch.shape
-    rows = jax.tree.map(lambda leaf: array_module(leaf).asarray(leaf).ravel(), sets)
+    rows, columns = jax.tree.map(lambda leaf: array_module(leaf).asarray(leaf).ravel(), (sets, epoch))
     # Kepler's equation takes more steps as the eccentricity grows. Round orbits take none, and keep their
     # order, so that memory is filled from one end.
     eccentricity = rows.values[1]
     cost = _may_be_deep(rows.values) + eccentricity * (eccentricity > 0.005)
-    results = map_grid(kernel, rows, epoch.reshape(-1), cost, tile)
+    results = map_grid(kernel, rows, columns, cost, tile)
     return jax.tree.map(lambda leaf: leaf.reshape(shape + leaf.shape[2:]), results)
 
 
@@ -120,7 +120,7 @@ def _jacobian_row(one: ElementSets, epoch: Epoch) -> Array:
         return jax.jvp(state, one.values, tuple(direction), has_aux=True)[1:]
 
     # With time as the last axis the loops vectorise, which they do not in the layout of jacfwd.
-    parts, status = jax.vmap(along, out_axes=(0, None))(np.eye(len(one.values)))
+    parts, status = jax.vmap(along, out_axes=(0, None))(jnp.eye(len(one.values)))
     return fill_failed(once(status.astype(np.float32)), jnp.stack(once(parts)).transpose(2, 0, 1))
 
 

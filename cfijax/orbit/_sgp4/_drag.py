@@ -50,7 +50,7 @@ class Drag(NamedTuple):
 def drag(orbit: MeanOrbit, bstar: Array, deep: Array) -> Drag:
     """The drag on an orbit. Low perigees and `deep` orbits keep only the leading terms."""
     a, n, e, cos2 = orbit.axis, orbit.motion, orbit.elements.eccentricity, orbit.cos_i**2
-    sin_perigee, cos_perigee = sincos(orbit.elements.perigee)
+    sin_perigee, cos_perigee = orbit.perigee
     perigee_height, beta2 = a * (1 - e) - 1, 1 - e**2
 
     floor = jnp.clip(perigee_height - 78 * _KILOMETRE, 20 * _KILOMETRE, 78 * _KILOMETRE)
@@ -73,8 +73,8 @@ def drag(orbit: MeanOrbit, bstar: Array, deep: Array) -> Drag:
     # A nearly circular orbit has no perigee for drag to turn.
     per_e = complete * (e > 1e-4) / jnp.maximum(e, 1e-4)
     c3 = -2 * density * xi * J3 / J2 * n * orbit.sin_i * per_e
-    shrinkage, lead = _decay_series(c1, a, s, complete)
-    sin_anomaly, cos_anomaly = sincos(orbit.elements.anomaly)
+    shrinkage, lead = _decay_series(c1, a, s, xi, complete)
+    sin_anomaly, cos_anomaly = orbit.anomaly
     return Drag(
         shrinkage=shrinkage,
         lead=tuple(n * term for term in lead),
@@ -89,9 +89,9 @@ def drag(orbit: MeanOrbit, bstar: Array, deep: Array) -> Drag:
     )
 
 
-def _decay_series(c1: Array, a: Array, s: Array, complete: Array) -> tuple[tuple[Array, ...], ...]:
+def _decay_series(c1: Array, a: Array, s: Array, xi: Array, complete: Array) -> tuple[tuple[Array, ...], ...]:
     """Series in time of the loss of height, and of the lead along the track that follows from it."""
-    rate = c1 / (a - s)
+    rate = c1 * xi
     d2 = complete * 4 * a * rate * c1
     d3 = d2 * rate * (17 * a + s) / 3
     d4 = d2 * rate**2 * a * (221 * a + 31 * s) / 6

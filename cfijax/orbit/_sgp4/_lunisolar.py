@@ -12,8 +12,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from cfijax.numerics._fusion import once
 from cfijax.numerics._trig import arctan2, sincos
-from cfijax.orbit._sgp4._gravity import Elements, MeanOrbit
+from cfijax.orbit._sgp4._gravity import Angle, Elements, MeanOrbit
 
 _MOTION = np.array([1.19459e-5, 1.5835218e-4])
 _ECCENTRICITY = np.array([0.01675, 0.05490])
@@ -24,9 +25,6 @@ _DAYS_FROM_1900_TO_2000 = 36524.5
 _EQUATORIAL = 5.2359877e-2
 _LYDDANE_LIMIT = 0.2
 
-Angle = tuple[Array, Array]
-"""A sine and a cosine."""
-
 
 class Lunisolar(NamedTuple):
     """Secular `rates`, and the amplitudes of sin 2f, cos 2f and sin f, where f is a body's true anomaly.
@@ -36,17 +34,16 @@ class Lunisolar(NamedTuple):
     """
 
     rates: Elements
-    amplitudes: Array
+    amplitudes: tuple[Array, ...]
     body_anomaly: Array
 
     def perturbed(self, mean: Elements, time: Array) -> Elements:
         """`mean` with the periodic terms added."""
-        change = Elements(*jnp.zeros(5))
-        for body in range(2):
-            anomaly = self.body_anomaly[body] + _MOTION[body] * time
-            sine, cosine = sincos(anomaly + 2 * _ECCENTRICITY[body] * sincos(anomaly)[0])
-            for term, wave in enumerate((2 * sine * cosine, 1 - 2 * sine**2, sine)):
-                change = change.plus(Elements(*self.amplitudes[body, term]), wave)
+        anomaly = self.body_anomaly[:, None] + _MOTION[:, None] * time
+        sine, cosine = sincos(anomaly + 2 * _ECCENTRICITY[:, None] * sincos(anomaly)[0])
+        waves = zip(self.amplitudes, (2 * sine * cosine, 1 - 2 * sine**2, sine), strict=True)
+        sun, moon = jnp.asarray(sum(amplitude[:, :, None] * wave[:, None] for amplitude, wave in waves))
+        change = Elements(*once(sun + moon))
 
         inclination = mean.inclination + change.inclination
         sin_i, cos_i = sincos(inclination)
@@ -66,7 +63,7 @@ def lunisolar(orbit: MeanOrbit, day: Array) -> Lunisolar:
     x, y = _turned(np.array([[1.0], [0.0], [1.0]]), np.array([[0.0], [1.0], [1.0]]), perigee)
     y, z = _turned(y, 0.0, tilt)
     x, y = _turned(x, y, node)
-    x, y = _turned(x, y, sincos(-orbit.elements.node))
+    x, y = _turned(x, y, (-orbit.node[0], orbit.node[1]))
     y, z = _turned(y, z, (-orbit.sin_i, orbit.cos_i))
     along, across, both = jnp.stack(_quadratic_rates(orbit, x, y, z), axis=-1)
 
@@ -74,19 +71,20 @@ def lunisolar(orbit: MeanOrbit, day: Array) -> Lunisolar:
     isotropic = jnp.stack([0.0, 0.0, 0.0, -6 * jnp.sqrt(1 - e2), 14 + 6 * e2])
     waves = (along - across) / 2, (along + across - both) / 2, 3 * _ECCENTRICITY[:, None] * isotropic
     strength = _STRENGTH / orbit.motion
-    rates = Elements(*((_MOTION * strength)[:, None] * (along + across + isotropic)).sum(axis=0))
+    sun, moon = (_MOTION * strength)[:, None] * (along + across + isotropic)
+    rates = Elements(*(sun + moon))
 
     equatorial = abs(orbit.elements.inclination - math.pi / 2) > math.pi / 2 - _EQUATORIAL
     node_rate = jnp.where(equatorial, 0.0, rates.node / jnp.where(equatorial, 1.0, orbit.sin_i))
     rates = rates._replace(node=node_rate, perigee=rates.perigee - orbit.cos_i * node_rate)
-    return Lunisolar(rates, strength[:, None, None] * jnp.stack(waves, axis=1), anomaly)
+    return Lunisolar(rates, tuple(strength[:, None] * wave for wave in waves), anomaly)
 
 
 def _quadratic_rates(orbit: MeanOrbit, x: Array, y: Array, z: Array) -> Elements:
     """The effect of a body of unit strength at (x, y, z): x is to the orbit's node and z to its pole."""
     e = orbit.elements.eccentricity
     beta = jnp.sqrt(1 - e**2)
-    sine, cosine = sincos(orbit.elements.perigee)
+    sine, cosine = orbit.perigee
     apsidal, lateral = _turned(x, y, (-sine, cosine))
     stretch = 12 * apsidal**2 - 3 * lateral**2
     lever_x, lever_y = _turned(4 * apsidal, -lateral, (sine, cosine))

@@ -12,7 +12,7 @@ from jax import Array, lax
 from cfijax.numerics._fusion import once
 from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._trig import polynomial, sincos
-from cfijax.orbit._sgp4._gravity import J2, J3, ROOT_MU, Elements
+from cfijax.orbit._sgp4._gravity import J2, J3, ROOT_MU, Angle, Elements, angle_sum
 
 _SINE, _COSINE = ([(-1) ** k / math.factorial(2 * k + odd) for k in range(5)] for odd in (1, 0))
 _KEPLER_STEPS = 30
@@ -105,34 +105,31 @@ def _with_long_periods(mean: Elements, a: Array, sin_i: Array, cos_i: Array) -> 
     return e * cosine, e * sine + frozen, mean.anomaly + mean.perigee + shift
 
 
-def _turned(sine: Array, cosine: Array, change: Array, sincos_of: Callable) -> tuple[Array, Array]:
+def _turned(sine: Array, cosine: Array, change: Array, sincos_of: Callable) -> Angle:
     """The sine and cosine of an angle after a change."""
-    sin_change, cos_change = sincos_of(change)
-    return once((sine * cos_change + cosine * sin_change, cosine * cos_change - sine * sin_change))
+    return once(angle_sum((sine, cosine), sincos_of(change)))
 
 
-def _small_sincos(angle: Array) -> tuple[Array, Array]:
+def _small_sincos(angle: Array) -> Angle:
     """Within 2e-12 up to 0.3 rad. J2 passes that only for a perigee within 170 km of the Earth's centre."""
     return angle * polynomial(angle**2, _SINE), polynomial(angle**2, _COSINE)
 
 
-def _out_of_plane(
-    x: Array, y: Array, tilt: tuple[Array, Array], node: tuple[Array, Array]
-) -> tuple[Array, ...]:
+def _out_of_plane(x: Array, y: Array, tilt: Angle, node: Angle) -> tuple[Array, ...]:
     """The components in TEME of a vector in the orbit's plane, whose x is to the node."""
     (sin_i, cos_i), (sin_node, cos_node) = tilt, node
     return x * cos_node - y * cos_i * sin_node, x * sin_node + y * cos_i * cos_node, y * sin_i
 
 
 @jax.custom_jvp
-def _solve_kepler(latitude: Array, ex: Array, ey: Array) -> tuple[Array, Array]:
+def _solve_kepler(latitude: Array, ex: Array, ey: Array) -> Angle:
     """Sine and cosine of the eccentric argument of latitude F, where F - ex sin F + ey cos F = `latitude`.
 
     Most orbits are so round that they need no Newton step at all, which makes this cheaper than a solver
     of fixed cost.
     """
 
-    def newton(offset: Array, sine: Array, cosine: Array) -> tuple[Array, Array]:
+    def newton(offset: Array, sine: Array, cosine: Array) -> Angle:
         e_sin, e_cos = ex * sine - ey * cosine, ex * cosine + ey * sine
         miss, slope = e_sin - offset, 1 - e_cos
         return miss / slope, (e_sin**2 + e_cos**2) * miss**4 > _KEPLER_TOLERANCE * slope**8
@@ -157,9 +154,7 @@ def _solve_kepler(latitude: Array, ex: Array, ey: Array) -> tuple[Array, Array]:
 
 
 @_solve_kepler.defjvp
-def _solve_kepler_jvp(
-    primals: tuple[Array, ...], tangents: tuple[Array, ...]
-) -> tuple[tuple[Array, Array], ...]:
+def _solve_kepler_jvp(primals: tuple[Array, ...], tangents: tuple[Array, ...]) -> tuple[Angle, Angle]:
     (_, ex, ey), (d_latitude, d_ex, d_ey) = primals, tangents
     sine, cosine = _solve_kepler(*primals)
     turn = (d_latitude + sine * d_ex - cosine * d_ey) / (1 - ex * cosine - ey * sine)

@@ -14,7 +14,7 @@ from cfijax.numerics._lanes import in_any_lane
 from cfijax.numerics._loops import reversible
 from cfijax.numerics._tables import packaged_table
 from cfijax.numerics._trig import polynomial, sincos, wrap
-from cfijax.orbit._sgp4._gravity import Elements, MeanOrbit
+from cfijax.orbit._sgp4._gravity import Elements, MeanOrbit, angle_sum
 
 _STEP = 720.0
 _EARTH_ROTATION = 4.37526908801129966e-3
@@ -48,7 +48,9 @@ def resonance(orbit: MeanOrbit, rates: Elements, perigee_rate: Array, day: Array
 
     family, degree, _, order, _, strength = _terms()
     sizes = _inclination_functions(orbit.sin_i, orbit.cos_i) * _eccentricity_functions(elements.eccentricity)
-    amplitudes = (family == revolutions) * 3 * n**2 * order * strength * sizes / orbit.axis**degree
+    amplitudes = (
+        (family == revolutions) * 3 * n**2 * order * strength * sizes * jnp.exp(-degree * jnp.log(orbit.axis))
+    )
     angles = longitude(elements, _sidereal_angle(day)), longitude(rates, _EARTH_ROTATION)
     pendulum = jnp.concatenate([jnp.stack([*angles, elements.perigee, perigee_rate]), amplitudes])
     return Resonance(revolutions, pendulum)
@@ -59,15 +61,13 @@ def _swing(pendulum: Array, steps: Array) -> tuple[Array, ...]:
 
     One pass, forwards and backwards at once, serves all of them.
     """
-    (start, rate, perigee, perigee_rate), amplitudes = pendulum[:4], pendulum[4:, None]
-    _, _, of_perigee, of_longitude, phase, _ = _terms()[..., None]
+    (start, rate, perigee, perigee_rate), amplitudes = pendulum[:4], pendulum[4:]
     stride = np.array([_STEP, -_STEP])
 
     def series(count: Array, drift: Array, motion: Array) -> tuple[Array, ...]:
         longitude, apsis = start + rate * count * stride + drift, perigee + perigee_rate * count * stride
-        sine, cosine = sincos(of_perigee * apsis + of_longitude * longitude - phase)
-        jerk = (of_longitude * amplitudes * cosine).sum(axis=0) * (rate + motion)
-        return drift, motion, (amplitudes * sine).sum(axis=0), jerk
+        acceleration, gradient = _tesseral_pull(amplitudes, longitude, apsis)
+        return drift, motion, acceleration, gradient * (rate + motion)
 
     def step(carry: tuple[Array, tuple[Array, ...]]) -> tuple[Array, tuple[Array, ...]]:
         count, state = carry
@@ -84,6 +84,25 @@ def _swing(pendulum: Array, steps: Array) -> tuple[Array, ...]:
     # The first step, from rest, only works out the forces at the epoch.
     first = jnp.array(-1.0), (jnp.zeros(2),) * 4, (jnp.zeros_like(steps),) * 4
     return lax.while_loop(lambda carry: in_any_lane(abs(steps) > carry[0]), visit, first)[2]
+
+
+def _tesseral_pull(amplitudes: Array, longitude: Array, perigee: Array) -> tuple[Array, Array]:
+    """The acceleration of the resonant longitude, and its derivative by that longitude."""
+    (sine, cosine), once_round = sincos(perigee), sincos(longitude)
+    perigees = {
+        -1: (-sine, cosine),
+        0: (0.0, 1.0),
+        1: (sine, cosine),
+        2: angle_sum((sine, cosine), (sine, cosine)),
+    }
+    longitudes = {1: once_round, 2: angle_sum(once_round, once_round)}
+    longitudes[3] = angle_sum(longitudes[2], once_round)
+    acceleration = gradient = jnp.zeros(())
+    # Term by term, because XLA's sums over a short axis are many times slower under vmap.
+    for amplitude, (_, _, p, q, phase, _) in zip(amplitudes, _terms().T, strict=True):
+        sine, cosine = angle_sum(angle_sum(perigees[p], (-math.sin(phase), math.cos(phase))), longitudes[q])
+        acceleration, gradient = acceleration + amplitude * sine, gradient + q * amplitude * cosine
+    return acceleration, gradient
 
 
 def _advanced(series: tuple[Array, ...], time: Array | np.ndarray) -> tuple[Array, Array]:
