@@ -17,7 +17,7 @@ class Condition(Pytree, abc.ABC):
     """A window is where the `margin` is positive."""
 
     # How many windows of a stretch the first attempt has room for.
-    expected: ClassVar[int] = 20
+    expected: ClassVar[int] = 36
     # How many `scores` there are.
     peaks: ClassVar[int] = 0
 

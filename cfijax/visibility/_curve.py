@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._trig import polynomial
 from cfijax.refraction._triple import Triple
@@ -35,7 +36,7 @@ class Curve(Pytree):
         def value(powers: Array) -> Array:
             lead = powers.shape[1:-1]
             powers = powers.reshape(NODES, *lead, *(1,) * (offset.ndim - 1), -1)
-            return polynomial(offset, list(powers)).reshape(*lead, -1)
+            return once(polynomial(offset, list(powers))).reshape(*lead, -1)
 
         return jax.tree.map(value, self.coefficients)
 

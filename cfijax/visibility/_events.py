@@ -17,7 +17,7 @@ from cfijax.refraction._triple import Triple
 from cfijax.time import Earth, Epoch
 from cfijax.visibility._condition import Positive
 from cfijax.visibility._search import ORBIT_STEP, as_span
-from cfijax.visibility._tracks import as_one, body_track, earth_of, satellite_track
+from cfijax.visibility._tracks import as_one, body_track, earth_of, orbit_span, satellite_track
 from cfijax.visibility._windows import Windows
 
 
@@ -61,7 +61,7 @@ def find_daylight(
     earth: Earth | None = None,
 ) -> Windows:
     """When the Sun's centre is within `zenith_angle` [deg] of the zenith at the point beneath the satellite."""
-    span, earth = as_span(start, duration), earth_of(orbit, earth)
+    span, earth = orbit_span(orbit, start, duration), earth_of(orbit, earth)
     angle = as_one(as_finite(zenith_angle, "zenith_angle", 0.0, 180.0, "deg"), "zenith_angle")
 
     def sample(orbits: Orbit, epochs: Epoch) -> tuple[Array, Array]:
@@ -78,7 +78,7 @@ def find_nodes(
 
     An end that is clipped is no node.
     """
-    span, earth = as_span(start, duration), earth_of(orbit, earth)
+    span, earth = orbit_span(orbit, start, duration), earth_of(orbit, earth)
 
     def sample(orbits: Orbit, epochs: Epoch) -> tuple[Array, Array]:
         position, status = satellite_track(orbits, epochs, earth)

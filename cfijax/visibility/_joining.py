@@ -82,5 +82,7 @@ def widened(part: Array, width: int) -> Array:
 
 
 def _resized(found: Found, width: int) -> Found:
+    if found.times.shape[-1] == width:
+        return found
     times, scores, readings = jax.tree.map(lambda part: widened(part, width), found[:3])
     return found._replace(times=times, scores=scores, readings=readings)

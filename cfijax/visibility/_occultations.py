@@ -17,7 +17,7 @@ from cfijax.sky._views import MOON_RADIUS
 from cfijax.time import Earth, Epoch
 from cfijax.visibility._condition import Condition
 from cfijax.visibility._search import as_span
-from cfijax.visibility._tracks import BODIES, as_one, body_track, earth_of, satellite_track
+from cfijax.visibility._tracks import BODIES, as_one, body_track, earth_of, orbit_span, satellite_track
 from cfijax.visibility._windows import Windows
 
 # The two ends of a line from the centre of a sphere, and the sine of the angle by which it leans towards that.
@@ -57,7 +57,7 @@ def find_eclipses(
     of it ("penumbra", which includes the umbra). The Sun is geometric for the Earth's shadow, as ESA has it, and
     apparent for the Moon's, which aberration moves by 38 km.
     """
-    span, earth = as_span(start, duration), earth_of(orbit, earth)
+    span, earth = orbit_span(orbit, start, duration), earth_of(orbit, earth)
     rim = SUN_RADIUS * _SHADOWS[as_choice(shadow, "shadow", _SHADOWS)]
     by_moon = as_choice(body, "body", ("earth", "moon")) == "moon"
     radius, stretch = (MOON_RADIUS, 1.0) if by_moon else _sphere(0.0)
@@ -86,7 +86,11 @@ def find_occultations(
     The difference of the windows for two altitudes is the time in which a limb sounder sees the source rise
     or set through that layer. One orbit may look at an array of stars, which gives a list for each.
     """
-    span, earth, (radius, stretch) = as_span(start, duration), earth_of(orbit, earth), _sphere(altitude)
+    span, earth, (radius, stretch) = (
+        orbit_span(orbit, start, duration),
+        earth_of(orbit, earth),
+        _sphere(altitude),
+    )
     if not isinstance(source, Star):
         source = as_choice(source, "source", BODIES)
     many = isinstance(source, Star) and bool(source.shape)

@@ -19,9 +19,8 @@ from cfijax.time import Earth, Epoch
 from cfijax.visibility._condition import Condition
 from cfijax.visibility._joining import widened
 from cfijax.visibility._lift import Lift, tabulate_lift
-from cfijax.visibility._search import as_span
 from cfijax.visibility._station import Station, mask_elevation
-from cfijax.visibility._tracks import earth_of, satellite_track
+from cfijax.visibility._tracks import earth_of, orbit_span, satellite_track
 from cfijax.visibility._windows import Windows
 
 # Masks are filled up to a multiple of this many rows, so that nearly all stations share a program.
@@ -84,7 +83,7 @@ def find_passes(
     (11, [])
     """
     span, earth, station = (
-        as_span(start, duration),
+        orbit_span(orbit, start, duration),
         earth_of(orbit, earth),
         as_instance(station, "station", Station),
     )

@@ -32,6 +32,7 @@ STEPS = 1440
 ORBIT_STEP = 60.0
 
 _LONGEST = 100 * 366 * DAY
+_ROOM_A_DAY = 32
 _ORBITS_SAMPLED = 128
 _ORBITS_SCANNED = 16
 _CONDITIONS_SCANNED = 64
@@ -82,7 +83,9 @@ def search(sample: Sampler, orbit: Any, condition: Condition, span: Span, capaci
     tiles = _tiles(orbit)
     opening = sample(tiles[0], span.epochs(0))
     if is_traced(opening, condition, jnp.zeros(())):
-        found = _in_sequence(sample, orbit, condition, span, capacity or 32 * span.stretches)
+        found = _in_sequence(
+            sample, orbit, condition, span, capacity or _ROOM_A_DAY * max(math.ceil(span.duration / DAY), 1)
+        )
     else:
         found = _in_threads(sample, tiles, opening, condition, span, capacity)
     rows = jax.tree.map(lambda leaf: leaf[: math.prod(shape)].reshape(shape + leaf.shape[1:]), found)
@@ -121,7 +124,7 @@ def _scanner(capacity: int) -> Callable[[Any, Condition], Found]:
 
 
 def _in_sequence(sample: Sampler, orbit: Any, condition: Condition, span: Span, capacity: int) -> Found:
-    room = min(capacity, max(32, 4 * capacity // span.stretches))
+    room = min(capacity, max(2 * _ROOM_A_DAY, 4 * capacity // span.stretches))
 
     def stretch(number: Array) -> Found:
         rows = _as_rows(sample(orbit, span.epochs(number)))
@@ -136,7 +139,7 @@ def _in_threads(
     def stretch(job: tuple[int, int]) -> Found:
         tile, number = job
         rows = _as_rows(opening if job == (0, 0) else sample(tiles[tile], span.epochs(number)))
-        return _scan_in_blocks(rows, condition)
+        return trimmed(_scan_in_blocks(rows, condition))
 
     jobs = itertools.product(range(len(tiles)), range(span.stretches))
     pool = ThreadPoolExecutor(core_count())
@@ -155,7 +158,10 @@ def _scan_in_blocks(rows: tuple[Signals, Array], condition: Condition) -> Found:
     """One stretch of any number of orbits or conditions, in blocks of one size."""
 
     def blocks(tree: Any, count: int, size: int) -> list[Any]:
-        numbers = _tile_rows(count, size)
+        numbers = [
+            *(slice(top, top + size) for top in range(0, count - size, size)),
+            _tile_rows(count, size)[-1],
+        ]
         return [jax.tree.map(lambda leaf, block=block: np.asarray(leaf)[block], tree) for block in numbers]
 
     def across(block: Any) -> Found:
@@ -179,7 +185,7 @@ def _scan_with_room(rows: tuple[Signals, Array], condition: Condition) -> Found:
     while True:
         found = jax.tree.map(np.asarray, _scan_on_one_core(rows, condition, room))
         if room > STEPS * condition.cells or not (found.status == Status.OVERFLOW).any():
-            return trimmed(found)
+            return found
         room *= 8
 
 

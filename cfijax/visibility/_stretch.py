@@ -13,16 +13,17 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from cfijax.numerics._fusion import once
 from cfijax.numerics._roots import implicit_root, with_rate
 from cfijax.numerics._status import Status, status_where
 from cfijax.visibility._condition import Condition, Signals
 from cfijax.visibility._curve import NODES, Samples, bisect
 
 _STEPS_AT_A_TIME = 16
-# From a cell of 7.5 s this leaves 0.06 microseconds, or half a millimetre of an orbit.
-_HALVINGS = 26
+# From a cell of 15 s this leaves half a microsecond, or 3 mm of an orbit.
+_HALVINGS = 24
 # A peak this close [steps] to the end of its window is at the end.
-_AT_THE_END = 1e-5
+_AT_THE_END = 1e-6
 
 
 class Found(NamedTuple):
@@ -84,7 +85,7 @@ def _kept_cells(samples: Samples, condition: Condition, margins: Array, room: in
         numbers = done + jnp.arange(_STEPS_AT_A_TIME)
         steps = _places(running, numbers)
         curve, times = samples.around(steps), steps + jnp.arange(cells + 1)[:, None] / cells
-        margin, slope = with_rate(curve.through(condition.margin), times)
+        margin, slope = once(with_rate(curve.through(condition.margin), times))
         # Neighbouring steps must agree on the sample that they share, whatever the rounding.
         within = (margin > 0).at[0].set(inside[steps]).at[-1].set(inside[steps + 1])
         closing = jnp.where(within, slope < 0, slope > 0)

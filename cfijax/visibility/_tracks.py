@@ -4,20 +4,22 @@ import functools
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from cfijax._errors import InputError
 from cfijax.frames import frame_rotation
 from cfijax.frames._flandern import sun_true_of_date
-from cfijax.numerics._checks import as_instance
+from cfijax.numerics._checks import as_instance, is_traced
 from cfijax.numerics._constants import DAY, SPEED_OF_LIGHT
 from cfijax.numerics._vectors import components, norm
-from cfijax.orbit import Orbit
+from cfijax.orbit import Orbit, TleOrbit
 from cfijax.refraction._triple import Triple
 from cfijax.sky._moon import moon_true_of_date
 from cfijax.sky._sun import ephemeris_days
 from cfijax.time import Earth, Epoch
 from cfijax.time._earth import as_earth
+from cfijax.visibility._search import ORBIT_STEP, Span, as_span
 
 BODIES = {"sun": sun_true_of_date, "moon": moon_true_of_date}
 
@@ -27,6 +29,14 @@ def as_one(value: Array, name: str) -> Array:
     if value.shape:
         raise InputError(f"{name} must be one number, not an array of shape {value.shape}; use jax.vmap")
     return value
+
+
+def orbit_span(orbit: Orbit, start: Epoch, duration: float) -> Span:
+    """The span of a search. SGP4 on nearly circular orbits is so smooth that half of the samples will do."""
+    smooth = (
+        isinstance(orbit, TleOrbit) and not is_traced(orbit) and np.all(np.asarray(orbit.eccentricity) < 0.15)
+    )
+    return as_span(start, duration, 2 * ORBIT_STEP if smooth else ORBIT_STEP)
 
 
 def earth_of(orbit: Orbit, earth: Earth | None) -> Earth:
