@@ -73,7 +73,8 @@ class CorrectiveFunctions(Pytree):
 
 def strength_of(wavelength: Any, radius: Any, dispersive: bool) -> Any:
     """The strength of refraction, which is 1 for green light along the equator."""
-    return radius / RADIUS * (dry_dispersion(wavelength) / dry_dispersion(GREEN) if dispersive else 1.0)
+    relative = dry_dispersion(wavelength) / dry_dispersion(GREEN) if dispersive else jnp.ones_like(wavelength)
+    return radius / RADIUS * relative
 
 
 def coordinates(

@@ -123,11 +123,14 @@ def _shoot(
     def residual(turn: Pair) -> Pair:
         return trial(turn)[0]
 
-    guess = jnp.zeros_like(along.x), jnp.zeros_like(along.x)
-    turn, found = lax.custom_root(
-        residual, guess, lambda _, start: _search(trial, start, wanted), _solve_pair, True
-    )
-    (high, wide), shot = _with_derivatives_of(found, trial(turn))
+    def solve(_: Any, guess: Pair) -> Any:
+        # `custom_root` lets only floats out.
+        return jax.tree.map(lambda leaf: leaf.astype(float), _search(trial, guess, wanted))
+
+    zero = jnp.zeros_like(along.x)
+    turn, found = lax.custom_root(residual, (zero, zero), solve, _solve_pair, has_aux=True)
+    twin = trial(turn)
+    (high, wide), shot = _with_derivatives_of(jax.tree.map(lambda a, b: a.astype(b.dtype), found, twin), twin)
     astray = (shot.ray.status == Status.OK) & (jnp.maximum(abs(high), abs(wide)) > ACCEPTED)
     return shot.unless(astray, Status.NOT_CONVERGED)
 

@@ -238,8 +238,8 @@ def test_a_failed_ray_leaves_the_gradient_of_the_others(sight):
             EikonalRay(atmosphere=StandardAtmosphere(pressure=pressure)).limb(origin, looks).bending
         )
 
-    expected = finite_differences(lambda p: bending(p, np.tile(good, (COUNT, 1))) / COUNT, 1e5, 10.0)
-    assert jax.jit(jax.grad(bending))(1e5, looks) == pytest.approx(float(expected), rel=1e-6)
+    expected = finite_differences(lambda p: bending(p[0], np.tile(good, (COUNT, 1))) / COUNT, [1e5], 10.0)
+    assert jax.jit(jax.grad(bending))(1e5, looks) == pytest.approx(expected[0], rel=1e-6)
 
 
 @pytest.mark.slow
@@ -254,8 +254,9 @@ def test_derivatives_of_an_inverse_problem(stations):
 
 
 @pytest.mark.slow
-def test_the_quick_models_transform_and_differentiate(sight):
-    origin, look = sight[0][300], np.asarray(sight[1][300])
+def test_the_quick_models_transform_and_differentiate():
+    origin, look = limb_geometry(6e3, 40.0, 50.0)
+    assert_gradient(lambda h: CorrectiveRay().limb_at(origin, look, h[0]).look, [6e3], 1.0, mode=jax.jacrev)
     assert_gradient(lambda x: limb_outputs(CorrectiveRay, origin, x), [*look, 0.4], [3e-7] * 3 + [1e-4])
     assert_transforms(lambda h: limb_bending(h).bending, UNBENT[::100], atol=1e-12)
     assert_gradient(lambda x: limb_bending(*x).bending, [5e3, 4e-7], [1.0, 1e-9], mode=jax.jacrev)
