@@ -16,8 +16,9 @@ from cfijax.io._files import read_text
 from cfijax.io._station_settings import holds_station_settings, stations_from_settings
 from cfijax.io._stations import load_stations
 from cfijax.io._tracking import holds_tracking, load_tracking
-from cfijax.orbit._interpolated import shortest_period
+from cfijax.orbit._interpolated import InterpolatedOrbit, shortest_period
 from cfijax.orbit._orbit import Orbit
+from cfijax.orbit._predicted import PredictedOrbit
 from cfijax.time import Earth, Epoch
 
 _SPACING = 60.0
@@ -49,7 +50,8 @@ def arc_of_orbit(
 ) -> Arc:
     """The positions of an orbit file."""
     orbit, earth = open_orbit(path, model, satellite, refine=False)
-    first = start_of(orbit, start, earth)
+    records = _records(orbit)
+    first = records.epoch[0] if records is not None and start is None else start_of(orbit, start, earth)
     covered = np.inf if orbit.span is None else float(orbit.span[1] - first)
     seconds = min(86400.0, covered) if hours is None else 3600 * hours
     if orbit.span is not None and (
@@ -70,8 +72,7 @@ def arc_of_orbit(
 def states_within(orbit: Orbit, first: Epoch, seconds: float, earth: Earth) -> State:
     """The orbit's own records, thinned to about one a minute; or samples, if it has no records."""
     spacing = max(min(_SPACING, seconds / 10), 1e-3)
-    records = getattr(orbit, "states", None)
-    if not isinstance(records, State):
+    if (records := _records(orbit)) is None:
         records = orbit.state(first + seconds_grid(seconds, spacing), earth=earth)
     # The margin takes in records whose time was rounded.
     elapsed = np.asarray(records.epoch - first) + 1e-4
@@ -108,6 +109,10 @@ def arc_of_tracking(
     if not kept:
         raise InputError("too few measurements: none lies in the arc that --start and --hours ask for")
     return Arc(kept, earth)
+
+
+def _records(orbit: Orbit) -> State | None:
+    return orbit.states if isinstance(orbit, InterpolatedOrbit | PredictedOrbit) else None
 
 
 def _sigma(text: str) -> tuple[str, float]:

@@ -41,8 +41,13 @@ class _Arc(NamedTuple):
     seconds: float
     revolutions: float
 
-    def schedule(self, nodes: int, value: np.ndarray) -> Schedule:
-        return Schedule(self.start + np.linspace(0, self.seconds, nodes), np.stack([value] * nodes))
+    def schedule(self, nodes: int, value: np.ndarray, margin: float = 0.5) -> Schedule:
+        """Even nodes, `margin` intervals in from the ends.
+
+        The data say little of a node at the very end, and a prediction rests on it.
+        """
+        places = (margin + np.arange(nodes)) / (nodes - 1 + 2 * margin)
+        return Schedule(self.start + self.seconds * places, np.stack([value] * nodes))
 
 
 def best_setup(
@@ -80,8 +85,12 @@ def best_setup(
         forces, empirical = _with_changing_forces(forces, arc, min(left, affordable))
         priors |= found
     else:
+        # Over a short arc sunlight pushes much like the added acceleration, which would let cp run wild.
+        priors |= {"forces.radiation.cp": 1.0} if forces.radiation is not None else {}
         empirical = [f"forces.extra[{len(forces.extra)}]"]
-        forces = forces.replace(extra=[*forces.extra, Empirical(arc.schedule(2, np.zeros(3)), axes="GCRF")])
+        forces = forces.replace(
+            extra=[*forces.extra, Empirical(arc.schedule(2, np.zeros(3), 0.0), axes="GCRF")]
+        )
     priors |= dict.fromkeys(empirical, _ACCELERATION_PRIOR)
     return Setup(forces=forces, estimate=["state", *priors], priors=priors)
 
@@ -135,7 +144,7 @@ def _with_changing_forces(forces: ForceModel, arc: _Arc, left: int) -> tuple[For
     else:
         slow = arc.schedule(min(1 + round(arc.revolutions / 3.5), left // 8), zero)
         empirical = Empirical(cosine=slow, sine=slow)
-        nodes = min(1 + round(arc.revolutions), left - 4 * len(slow.epochs))
+        nodes = min(max(round(arc.revolutions), 1), left - 4 * len(slow.epochs))
         mean = np.mean(drag.cd.values if isinstance(drag.cd, Schedule) else drag.cd)
-        drag = drag.replace(cd=arc.schedule(nodes, np.asarray(mean)))
+        drag = drag.replace(cd=arc.schedule(nodes, np.asarray(mean), 1.0))
     return forces.replace(drag=drag, extra=[*forces.extra, empirical]), names

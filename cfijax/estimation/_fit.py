@@ -20,6 +20,7 @@ from cfijax.estimation._unknowns import select, values_of
 from cfijax.forces import ForceModel
 from cfijax.frames import State
 from cfijax.numerics._checks import array_module, as_choice, as_count, as_positive, is_traced
+from cfijax.numerics._compiling import quick_jit
 from cfijax.numerics._constants import EARTH_MU
 from cfijax.numerics._status import Status, status_where
 from cfijax.orbit._orbit import Orbit
@@ -156,7 +157,7 @@ def _plan(
     )
 
 
-@jax.jit
+@quick_jit
 def _result(problem: Problem, search: Search, prior_weights: Array) -> OrbitFit:
     model, scaled, used = problem.model_at(search.values), search.best.residuals, search.weights > 0
     squares = jnp.where(used, search.weights * scaled**2, 0.0).sum()

@@ -15,6 +15,7 @@ from cfijax.estimation._analytic import moved
 from cfijax.estimation._least_squares import Objective, Solution, solve
 from cfijax.estimation._problem import Linearisation, Problem, linearise
 from cfijax.numerics._checks import is_traced
+from cfijax.numerics._compiling import quick_jit
 
 # The stages are: the short arcs, the whole arc, and the whole arc with robust weights.
 ARCS_IN_REVOLUTIONS = (1.0, 5.0, 25.0)
@@ -71,7 +72,7 @@ def gauss_newton(
         search = iterate(search)
 
 
-@jax.jit
+@quick_jit
 def _start(values: Array, like: Linearisation, stage: int) -> Search:
     """A search that takes no step, and accepts whatever it finds there."""
     zero = jnp.zeros_like(values)
@@ -83,7 +84,7 @@ def _start(values: Array, like: Linearisation, stage: int) -> Search:
     )
 
 
-@jax.jit
+@quick_jit
 def _update(plan: Plan, search: Search, trial: Array, found: Linearisation) -> Search:
     """Keep the trial if it is better, damp the step if not, and go on to the next stage once this one is done."""
     accepted = jnp.square(plan.objective.misfit(trial, found.residuals, search.weights)).sum() <= search.cost

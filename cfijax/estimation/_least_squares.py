@@ -33,7 +33,7 @@ class Objective(Pytree):
         """The weight of each residual: 0 where it is NaN, and from the loss and the editing if `robust`."""
         known = jnp.isfinite(residuals)
         if self.loss == "squared" and self.reject is None:
-            return known * 1.0
+            return known.astype(float)
         spread = jnp.maximum(jnp.nanmedian(abs(residuals)) / _MEDIAN_OF_GAUSSIAN, 1.0)
         size = jnp.where(known & robust, abs(residuals) / spread, 0.0)
         if self.reject is not None:

@@ -13,6 +13,7 @@ from cfijax.estimation._unknowns import Unknowns, with_values
 from cfijax.forces import ForceModel
 from cfijax.frames import State
 from cfijax.numerics._checks import array_module
+from cfijax.numerics._compiling import quick_jit
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._status import fill_failed
 from cfijax.orbit._orbit import Orbit
@@ -96,7 +97,7 @@ class Problem(Pytree):
         return (seconds - seconds.min())[observation], observation
 
 
-@jax.jit
+@quick_jit
 def linearise(problem: Problem, values: Array) -> Linearisation:
     """One pass of forward-mode differentiation through the whole orbit."""
 

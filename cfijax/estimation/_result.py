@@ -14,6 +14,7 @@ from cfijax.estimation._problem import Problem
 from cfijax.forces import ForceModel
 from cfijax.frames import State
 from cfijax.numerics._checks import as_instance, is_traced
+from cfijax.numerics._compiling import quick_jit
 from cfijax.numerics._pytree import Pytree, brief
 from cfijax.numerics._status import Status
 from cfijax.orbit._orbit import Orbit
@@ -78,7 +79,7 @@ class OrbitFit(Pytree):
     def orbit_until(self, epoch: Epoch) -> Orbit:
         """The fitted orbit, integrated from its start to `epoch` at least, forwards or backwards."""
         problem = self._reaching(epoch)
-        return problem.orbit_of(problem.model_at(self.values))
+        return self.orbit if problem is self._problem else _orbit(problem, self.values)
 
     def covariance_at(self, epoch: Epoch, frame: str = "GCRF") -> Array:
         """The covariance `(..., 6, 6)` of position and velocity at `epoch`, with all unknowns taken along."""
@@ -91,7 +92,8 @@ class OrbitFit(Pytree):
             return problem
         ahead = np.asarray(epoch - self.state.epoch) / float(problem.step)
         if ahead.min() >= 0:
-            return problem.replace(steps=max(problem.steps, math.ceil(ahead.max())))
+            steps = math.ceil(ahead.max())
+            return problem if steps <= problem.steps else problem.replace(steps=steps)
         if ahead.max() > 0:
             raise InputError("ask for the epochs before the start of the fit and those after it separately")
         return problem.replace(step=-problem.step, steps=math.ceil(-ahead.min()))
@@ -100,6 +102,11 @@ class OrbitFit(Pytree):
         shown = {name: getattr(self, name) for name in ("converged", "iterations", "rms", "weighted_rms")}
         listed = ", ".join(f"{name}={brief(value)}" for name, value in shown.items())
         return f"OrbitFit({listed}, {len(self.names)} unknowns)"
+
+
+@quick_jit
+def _orbit(problem: Problem, values: Array) -> Orbit:
+    return problem.orbit_of(problem.model_at(values))
 
 
 @functools.partial(jax.jit, static_argnums=3)

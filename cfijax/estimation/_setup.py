@@ -15,7 +15,7 @@ from cfijax.estimation._problem import Model, Problem, all_epochs
 from cfijax.estimation._unknowns import select
 from cfijax.forces import ForceModel
 from cfijax.frames import State
-from cfijax.numerics._checks import as_choice, as_count, as_instance, as_positive, is_traced
+from cfijax.numerics._checks import array_module, as_choice, as_count, as_instance, as_positive, is_traced
 from cfijax.numerics._status import Status
 from cfijax.orbit._orbit import Orbit, as_single_orbit
 from cfijax.orbit._propagate import propagate, refuse_underground, suitable_step
@@ -108,7 +108,7 @@ def usual_unknowns(model: Model) -> list[str]:
 
 def _earliest(measurements: tuple[Measurement, ...]) -> Epoch:
     epochs = all_epochs(measurements)
-    return epochs[(epochs - epochs[0]).argmin()]
+    return epochs[array_module(epochs).asarray(epochs - epochs[0]).argmin()]
 
 
 def _own_guess(data: Data, earth: Earth | None) -> tuple[State, bool]:
@@ -142,7 +142,7 @@ def _own_guess(data: Data, earth: Earth | None) -> tuple[State, bool]:
 
 def _in_time(state: State, forces: ForceModel, epochs: Epoch, earth: Earth | None) -> State:
     """The state, carried back to the first measurement if that is earlier."""
-    if is_traced(state, epochs) or (early := float(np.min(epochs - state.epoch))) > -1e-7:
+    if is_traced(state, epochs) or (early := float(np.asarray(epochs - state.epoch).min())) > -1e-7:
         return state
     step = suitable_step(state, forces)
     back = propagate(state, forces, step=-step, steps=_count(-early, step), earth=earth)
@@ -167,7 +167,7 @@ def _steps(
         return step, as_count(steps, "steps", low=1)
     if is_traced(step, epochs, state.epoch):
         raise InputError("when the epochs are traced, a fit needs steps=, enough to reach the last of them")
-    return step, _count(float(np.max(epochs - state.epoch)), float(as_positive(step, "step")))
+    return step, _count(float(np.asarray(epochs - state.epoch).max()), float(as_positive(step, "step")))
 
 
 def _count(seconds: float, step: float) -> int:

@@ -1,10 +1,12 @@
 """Manoeuvres, found from the accelerations in a series of positions that the forces do not explain."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from cfijax.forces import Burn, ForceModel, Impulse
 from cfijax.forces._force import local_axes
-from cfijax.frames import State
+from cfijax.frames import State, frame_rotation
 from cfijax.time import Earth, Epoch
 
 # A thrust stands out from the usual unexplained acceleration by this factor, and is at least this [m/s2].
@@ -16,22 +18,47 @@ def find_manoeuvres(states: State, forces: ForceModel, earth: Earth | None) -> l
     """The manoeuvres in states of rising time, the largest first, with rough values to start a fit from.
 
     One that lies between two states is an impulse. The first two and the last two states are not searched.
+    Only the positions are used, so `forces` must not depend on the velocity.
     """
     if states.shape[0] < 8:
         return []
-    states = states.to("GCRF", earth=earth)
-    seconds, position = np.asarray(states.epoch - states.epoch[0]), np.asarray(states.position)
-    surplus, doubt = _unexplained(seconds, position, np.asarray(forces.acceleration(states, earth=earth)))
-    axes = np.asarray(local_axes(position[2:-2], position[3:-1] - position[1:-3]))
-    size, shares = np.linalg.norm(surplus, axis=-1), (seconds[3:-1] - seconds[1:-3]) / 2
-    threshold = max(_CONTRAST * np.median(size), _WEAKEST) + doubt
-    kicks, found = np.einsum("tij,tj->ti", axes, surplus) * shares[:, None], []
-    for first, end in np.flatnonzero(np.diff(size > threshold, prepend=False, append=False)).reshape(-1, 2):
-        # A wrong position, or a jump between two solutions, gives kicks that cancel.
-        total = kicks[first:end].sum(axis=0)
-        if np.linalg.norm(total) > (threshold * shares)[first:end].max():
-            found.append(_manoeuvre(states.epoch[0], seconds[first + 1 : end + 3], kicks[first:end]))
+    turn = frame_rotation(states.epoch, states.frame, "GCRF", earth=earth)
+    seconds, position = (
+        np.asarray(states.epoch - states.epoch[0]),
+        np.einsum("tij,tj->ti", turn, states.position),
+    )
+    states = State(position, np.zeros_like(position), states.epoch, "GCRF")
+    pull = np.asarray(forces.acceleration(states, earth=earth))
+    # A wrong position, or a jump between two solutions, gives kicks that cancel. It may hide a thrust.
+    wrong = [
+        rows[1 + np.linalg.norm(kicks, axis=-1).argmax()]
+        for rows, kicks in _surges(seconds, position, pull)
+        if _cancel(kicks)
+    ]
+    seconds, position, pull = (np.delete(part, wrong, axis=0) for part in (seconds, position, pull))
+    found = [
+        _manoeuvre(states.epoch[0], seconds[rows], kicks)
+        for rows, kicks in _surges(seconds, position, pull)
+        if not _cancel(kicks)
+    ]
     return sorted(found, key=lambda one: -np.linalg.norm(one.delta_v))
+
+
+def _surges(
+    seconds: np.ndarray, position: np.ndarray, pull: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each run of unexplained changes of velocity, on the orbit's axes, and its rows with one more at each end."""
+    surplus, doubt = _unexplained(seconds, position, pull)
+    axes = np.asarray(local_axes(position[2:-2], position[3:-1] - position[1:-3]))
+    kicks = np.einsum("tij,tj->ti", axes, surplus) * (seconds[3:-1] - seconds[1:-3])[:, None] / 2
+    size = np.linalg.norm(surplus, axis=-1)
+    strong = size > max(_CONTRAST * np.median(size), _WEAKEST) + doubt
+    for first, end in np.flatnonzero(np.diff(strong, prepend=False, append=False)).reshape(-1, 2):
+        yield np.arange(first + 1, end + 3), kicks[first:end]
+
+
+def _cancel(kicks: np.ndarray) -> bool:
+    return bool(np.linalg.norm(kicks.sum(axis=0)) < np.linalg.norm(kicks, axis=-1).sum() / 2)
 
 
 def _unexplained(
