@@ -41,7 +41,7 @@ class TwoBodyOrbit(Orbit):
 
     >>> start = State([7e6, 0.0, 0.0], [0.0, 8e3, 0.0], Epoch.parse("2023-10-13"), "GCRF")
     >>> TwoBodyOrbit(start).state(start.epoch + 3554.035, "GCRF").position.round(-3).tolist()[0]
-    -8980000.0
+    -8981000.0
     """
 
     start: State

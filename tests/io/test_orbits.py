@@ -36,7 +36,7 @@ def test_every_orbit_and_scenario_file_opens(data):
                 start = stream.read(5000)
             if b"<List_of_OSVs" in start or b"<List_of_Orbit_Changes" in start:
                 with warnings.catch_warnings():
-                    if folder.startswith("eocfi") or "METOPSG" in path.parts:
+                    if folder != "orbits":
                         warnings.filterwarnings("ignore", ".*TAI column", CfiWarning)
                     kinds.append(type(load_orbit(path, refine=False)))
     assert [kinds.count(kind) for kind in (InterpolatedOrbit, PredictedOrbit, ScenarioOrbit)] == [16, 15, 29]

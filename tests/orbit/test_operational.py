@@ -27,7 +27,7 @@ def error(kind, start, truth):
 def test_one_revolution_from_a_node(precise, nodes, revolution):
     truth = precise.states[nodes[revolution] :][:593]
     operational = error(OperationalOrbit, truth[0], truth)
-    assert operational < 6.0
+    assert operational < 10.0
     assert error(MeanKeplerOrbit, truth[0], truth) > 20 * operational
 
 

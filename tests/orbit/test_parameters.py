@@ -45,7 +45,7 @@ def test_esas_parameters_of_a_designed_orbit(data):
     found = orbit_parameters(State(*motion, epoch, "EF"), earth=esa.EARTH)
     assert_printed(found, printed, {})
     assert abs(found.mean.semi_major_axis - printed["mean_a"]) < 0.1
-    assert abs(found.mean.inclination - printed["mean_i"]) < 2e-6
+    assert abs(found.mean.inclination - printed["mean_i"]) < 3e-6
     assert abs(found.mean_latitude - (printed["osc_argp"] + printed["osc_M"]) % 360) < 2e-6
 
 

@@ -14,15 +14,16 @@ START = Epoch.parse("2014-04-03")
 PRINTED_DAY = 0.51e-6
 
 
-# MetOp-SG's file misses a leap second.
-@pytest.mark.filterwarnings("ignore:.*METOPSG.*TAI column is 1 s")
+# In a few files, TAI - UTC is off by up to a second.
+@pytest.mark.filterwarnings("ignore:.*TAI column is (1|0.5) s")
 def test_stored_anx_times_are_recomputed(data):
     errors = []
     for path in data.glob("missions/*/OSF/**/*ORBSCT*"):
         stored = Epoch.from_mjd2000(*read_times(listed(read_xml(path), "Orbit_Change", ""), "").utc.T)
         errors.extend(esa.real(data, str(path.relative_to(data))).anx_of_changes - stored)
     assert len(errors) > 100
-    assert np.abs(errors).max() < 50e-6
+    # Half the last digit of a stored longitude is 120 us.
+    assert np.abs(errors).max() < 120e-6
 
 
 def test_the_state_at_each_change_is_esas(data):
