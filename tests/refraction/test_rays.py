@@ -257,7 +257,7 @@ def test_derivatives_of_an_inverse_problem(stations):
 def test_the_quick_models_transform_and_differentiate():
     origin, look = limb_geometry(6e3, 40.0, 50.0)
     assert_gradient(lambda h: CorrectiveRay().limb_at(origin, look, h[0]).look, [6e3], 1.0, mode=jax.jacrev)
-    assert_gradient(lambda x: limb_outputs(CorrectiveRay, origin, x), [*look, 0.4], [3e-7] * 3 + [1e-4])
+    assert_gradient(lambda x: limb_outputs(CorrectiveRay, origin, x), [*look, 0.4], [3e-7, 1e-4, 3e-7, 1e-4])
     assert_transforms(lambda h: limb_bending(h).bending, UNBENT[::100], atol=1e-12)
     assert_gradient(lambda x: limb_bending(*x).bending, [5e3, 4e-7], [1.0, 1e-9], mode=jax.jacrev)
     assert_gradient(lambda x: refraction_angle(x[0], altitude=x[1]).bending, [0.0, 3e3], [1e-3, 1.0])
