@@ -27,7 +27,9 @@ Columns = Mapping[str, Sequence[str]]
 MAX_TITLE_LINES = 200
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENTS = ("#", "%", "!", "//")
+_COMMENTS = ("#", "%", "!", "//", "```")
+# A spreadsheet's error in a first cell must not pass for a comment, or its row would vanish.
+_CELL_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!")
 _FILLERS = " \t,;|\"'-=_"
 _MISSING = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
 
@@ -222,7 +224,8 @@ def _bare_layout(lines: list[str], keys: Sequence[str]) -> _Header | None:
 
 
 def _holds_data(line: str) -> bool:
-    return bool(line.strip(_FILLERS)) and not line.lstrip().startswith(_COMMENTS)
+    start = line.lstrip()
+    return bool(line.strip(_FILLERS)) and (not start.startswith(_COMMENTS) or start.startswith(_CELL_ERRORS))
 
 
 def _rows(lines: list[str], header: _Header, path: PathLike) -> tuple[list[int], list[list[str]]]:

@@ -21,7 +21,7 @@ def read(text, **options):
         'Height and vx\n# altitude, vx\n\n"Height (km)";"Vx [m/s]";\n1,5;-2,5;\n;;\n2;3;\n',
         "sep=;\nalt;vx\n1.500,0;\u22122,5\n2.000;3\n",
         "height [km]  vx (km/s)\n 1.5  -0.0025\n 2.0D0  3e-3  # a remark\n",
-        "# alt vx\n1500 -2.5\n2000 3\n",
+        "```\n# alt vx\n1500 -2.5\n2000 3\n```\n",
         "alt\tvx\nkm\tm/s\n-----\n1,5\t-2,5\n2\t3\n",
         'alt, vx, note\n"1,500.0", -2.5, "two\nlines"\nalt, vx, note\n"2,000", 3, 5" disk\n',
         "Height in metres|vx\n1 500|-2.5\n2'000|+3\n",
@@ -56,6 +56,7 @@ def test_recognising_a_header():
     ("text", "message"),
     [
         ("alt,vx\n1,2\n\n3,x\n", "line 4, column 'vx': 'x' is not a finite number"),
+        ("alt,vx\n#DIV/0!,2\n", "line 2, column 'alt'"),
         ("alt,vx\n1,nan\n", "line 2, column 'vx'"),
         ("alt,vx\n1,1_0\n", "not a finite number"),
         ("alt,vx\n1,\n", "missing"),

@@ -94,8 +94,8 @@ def _results(ray: "LimbRay") -> dict[str, Any]:
     return {
         "tangent_altitude_m": ray.altitude,
         "bending_deg": ray.bending,
-        "tangent_lon_deg": place.longitude,
-        "tangent_lat_deg": place.latitude,
+        "tangent_lon_deg": round(float(place.longitude), 12) + 0.0,
+        "tangent_lat_deg": round(float(place.latitude), 12) + 0.0,
         "distance_m": ray.distance,
         "path_length_m": ray.path_length,
         "optical_path_m": ray.optical_path,
