@@ -1,31 +1,27 @@
 """The one way in and the one way out for every file."""
 
-import bz2
 import codecs
 import contextlib
-import gzip
-import io
-import lzma
 import os
 import re
 import shutil
-import tarfile
 import uuid
-import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from cfijax._errors import FileError
+from cfijax._errors import FileError, InputError, warn
+from cfijax.io._archives import read_limited, unpacked
 
 PathLike = str | os.PathLike[str]
 
-MAX_BYTES = 1 << 30
-MAX_NESTING = 3
-
-_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open, b"BZh": bz2.open}
-_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_XML_DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
+# For the root element of each half of an Earth Explorer product: the ending of its file, and of the other's.
+_HALVES = {
+    "Earth_Explorer_Header": ("HDR", "DBL"),
+    "Earth_Observation_Header": ("HDR", "DBL"),
+    "Data_Block": ("DBL", "HDR"),
+}
 # UTF-32 comes first, because its little-endian mark starts like UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,23 +32,21 @@ _MARKS = {
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The content of a file, taken out of any gzip, xz, bzip2, zip or tar wrapping."""
-    try:
-        with open(path, "rb") as stream:
-            content = _read_limited(stream, path)
-    except OSError as error:
-        raise FileError(f"{path}: cannot be read: {error.strerror or error}") from None
-    for _ in range(MAX_NESTING + 1):
-        try:
-            inner = _unwrap(content, path)
-        except _DAMAGE as error:
-            raise FileError(f"{path}: the archive is truncated or damaged ({error})") from None
-        if inner is None:
-            if not content.strip():
-                raise FileError(f"{path}: the file is empty")
-            return content
-        content = inner
-    raise FileError(f"{path}: archives are nested more than {MAX_NESTING} deep; unpack it first")
+    """The content of a file, taken out of any gzip, xz, bzip2, zip or tar wrapping.
+
+    A header and a data block of XML, side by side or in one archive, become one document. With a data block
+    of any other kind, the header stands for that block.
+    """
+    files = _read(path)
+    if len(files) == 1 and (endings := _HALVES.get(_root_tag(files[0]))):
+        if other := _other_half(Path(path), *endings):
+            files = files + _read(other) if endings[0] == "HDR" else _read(other) + files
+        elif endings[0] == "DBL":
+            warn(f"{path}: is a data block without its header (.HDR), so its mission and frame are not known")
+    if len(files) == 1 or _root_tag(files[-1]) != "Data_Block":
+        return files[-1]
+    halves = "".join(without_declaration(decode(file, path)) for file in files)
+    return f"<Earth_Explorer_File>{halves}</Earth_Explorer_File>".encode()
 
 
 def read_text(path: PathLike) -> str:
@@ -81,47 +75,50 @@ def decode(content: bytes, path: PathLike) -> str:
     return re.sub("\r\n?", "\n", text) if "\r" in text else text
 
 
-def _read_limited(stream: IO[bytes], path: PathLike) -> bytes:
-    chunks, size = [], 0
-    while chunk := stream.read(1 << 24):
-        size += len(chunk)
-        if size > MAX_BYTES:
-            raise FileError(f"{path}: holds more than {MAX_BYTES >> 20} MiB; split it into smaller files")
-        chunks.append(chunk)
-    return b"".join(chunks)
+def without_declaration(text: str) -> str:
+    """Decoded XML without its declaration, whose encoding no longer applies."""
+    return _XML_DECLARATION.sub(r"\1", text, count=1)
 
 
-def _unwrap(content: bytes, path: PathLike) -> bytes | None:
-    """What one layer of compression or archive holds, or None if there is no such layer."""
-    for magic, opener in _COMPRESSIONS.items():
-        if content.startswith(magic):
-            return _read_limited(opener(io.BytesIO(content)), path)
-    if content.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(io.BytesIO(content)) as zipped:
-            names = [member.filename for member in zipped.infolist() if not member.is_dir()]
-            return _read_limited(zipped.open(_only_member(names, path)), path)
-    if content[257:262] == b"ustar":
-        with tarfile.open(fileobj=io.BytesIO(content)) as tarred:
-            stream = tarred.extractfile(_only_member([m.name for m in tarred if m.isfile()], path))
-            return _read_limited(stream or io.BytesIO(), path)
-    return None
+def as_path(path: PathLike) -> str:
+    """The name of a file. A number, which `open` would take for a descriptor, is none."""
+    if not isinstance(path, str | os.PathLike) or "\x00" in str(path):
+        raise InputError(f"path must be a file name, not {path!r:.60}")
+    return os.fspath(path)
 
 
-def _only_member(names: list[str], path: PathLike) -> str:
-    """The one file of an archive, leaving aside hidden files and the header beside a data block."""
-    names = [name for name in names if not Path(name).name.startswith(".")]
-    names = [name for name in names if not name.upper().endswith(".HDR")] or names
-    if len(names) != 1:
-        raise FileError(f"{path}: the archive holds {len(names)} files; unpack it and name one of them")
-    return names[0]
+def _read(path: PathLike) -> list[bytes]:
+    name = as_path(path)
+    try:
+        with open(name, "rb") as stream:
+            files = unpacked(read_limited(stream, os.fstat(stream.fileno()).st_size, name), name)
+    except OSError as error:
+        raise FileError(f"{name}: cannot be read: {error.strerror or error}") from None
+    if not files[-1] or files[-1].isspace():
+        raise FileError(f"{name}: the file is empty")
+    return files
+
+
+def _root_tag(content: bytes) -> str:
+    """The first tag of XML in any of our encodings, or an empty text."""
+    start = content[:20_000].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1")
+    match = re.match(r"(?>\s|<\?.*?\?>|<!--.*?-->)*<(?:\w+:)?(\w+)", start, re.DOTALL)
+    return match[1] if match else ""
+
+
+def _other_half(path: Path, own: str, other: str) -> Path | None:
+    """The file beside `path` that has the `other` ending in place of its `own`, packed or not."""
+    stem = re.sub(rf"\.{own}(\.\w+)?$", "", path.name, flags=re.IGNORECASE)
+    names = [f"{stem}.{ending}{packed}" for ending in (other, other.lower()) for packed in ("", ".gz", ".xz")]
+    return next((path.parent / name for name in names if os.path.isfile(path.parent / name)), None)
 
 
 @contextlib.contextmanager
 def write_whole(path: PathLike, *, binary: bool = False) -> Iterator[IO[Any]]:
     """A stream whose content replaces `path` only once all of it is on the disk."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(as_path(path)))
     options: dict[str, Any] = {"mode": "wb"} if binary else {"mode": "w", "encoding": "utf-8", "newline": ""}
-    draft = target.with_name(f".cfijax-{uuid.uuid4().hex}.part")
+    draft = target.parent / f".cfijax-{uuid.uuid4().hex}.part"
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             # A pipe or a device is written to, never replaced.

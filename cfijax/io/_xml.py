@@ -1,13 +1,15 @@
 """XML as ESA and CCSDS write it: with or without a namespace, with padded text and signed numbers."""
 
 import math
-import re
 from collections.abc import Mapping
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from cfijax._errors import FileError
-from cfijax.io._files import PathLike, read_text
+from cfijax.io._files import PathLike, read_text, without_declaration
+
+MAX_DEPTH = 100
+MAX_TAGS = 20_000_000
 
 LENGTH_UNITS = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3}
 SPEED_UNITS = {f"{name}/s": factor for name, factor in LENGTH_UNITS.items()}
@@ -22,18 +24,37 @@ def read_xml(path: PathLike) -> Element:
 def parse_xml(text: str, path: PathLike) -> Element:
     """The root element of decoded XML text, with namespaces dropped from every tag."""
     # Refusing entity declarations lets the C parser do the work; defusedxml needs the slower Python one.
-    if "<!ENTITY" in text:
-        raise FileError(f"{path}: declares XML entities, which are never expanded; remove its DOCTYPE")
+    if "<!ENTITY" in text or "<!ATTLIST" in text:
+        raise FileError(
+            f"{path}: declares XML entities or attributes, which are never expanded; remove its DOCTYPE"
+        )
     if not text.lstrip().startswith("<"):
         raise FileError(f"{path}: not an XML file: it starts with {text.lstrip()[:30]!r}")
+    if len(text) > MAX_TAGS and text.count("<") > MAX_TAGS:
+        raise FileError(f"{path}: holds more than {MAX_TAGS:,} XML tags; split it into smaller files")
     try:
-        root = ElementTree.fromstring(re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text))
+        root = _parsed(without_declaration(text), path)
     except ElementTree.ParseError as error:
         raise FileError(f"{path}: the XML is truncated or malformed: {error}") from None
     if "xmlns" in text:
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
     return root
+
+
+def _parsed(text: str, path: PathLike) -> Element:
+    """The root, parsed in growing pieces so that deep nesting is refused before most of it is read."""
+    builder = ElementTree.TreeBuilder()
+    parser, document, start = ElementTree.XMLParser(target=builder), builder.start("document", {}), 0
+    while start < len(text):
+        parser.feed(text[start : (start := 16 * start + (1 << 16))])
+        level = [document]
+        for _ in range(MAX_DEPTH):
+            level = [child for parent in level for child in parent if len(child)]
+        if level:
+            raise FileError(f"{path}: XML elements are nested more than {MAX_DEPTH} deep")
+    parser.close()
+    return document[0]
 
 
 def child_text(parent: Element, tag: str, where: str) -> str:
@@ -66,9 +87,9 @@ def records(listing: Element, tag: str, where: str) -> list[Element]:
     """The children `tag` of a list, which must be as many as its `count` attribute says."""
     found = listing.findall(tag)
     stated = listing.get("count", "").strip().lstrip("+")
-    if stated.isdecimal() and int(stated) != len(found):
+    if stated.isdecimal() and stated.lstrip("0") != str(len(found)).lstrip("0"):
         raise FileError(
-            f"{where}: {listing.tag} has count={int(stated)} but holds {len(found)} records; "
+            f"{where}: {listing.tag} has count={stated.lstrip('0')[:20] or 0} but holds {len(found)} records; "
             "if it was trimmed on purpose, correct the count"
         )
     return found
