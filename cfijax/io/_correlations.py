@@ -6,6 +6,7 @@ import numpy as np
 
 from cfijax._errors import FileError, InputError
 from cfijax.io import _earth_explorer
+from cfijax.io._doris import holds_doris, parse_doris
 from cfijax.io._files import PathLike
 from cfijax.io._iers import earth_orientation_rows
 from cfijax.io._orbits import _paths
@@ -32,6 +33,8 @@ def load_correlation(path: PathLike | Iterable[PathLike]) -> Correlation:
 
 
 def _read(source: Source) -> Correlation:
+    if holds_doris(source.content):
+        return parse_doris(source.content, source.path).times().correlation()
     if source.text.lstrip().startswith("<"):
         return _earth_explorer.correlation(source.root, source.path)
     rows = earth_orientation_rows(source.text, source.path)[::-1]

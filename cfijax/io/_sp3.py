@@ -9,7 +9,13 @@ from cfijax._errors import FileError
 from cfijax.frames import State
 from cfijax.io._named import blaming
 from cfijax.io._series import orbit_from_states
-from cfijax.io._state_columns import derived_velocities, epochs_from_texts, finite_rows, report_left_out
+from cfijax.io._state_columns import (
+    TOO_SPARSE,
+    derived_velocities,
+    epochs_from_texts,
+    finite_rows,
+    report_left_out,
+)
 from cfijax.numerics._status import Status
 from cfijax.orbit._constellation import Constellation, satellite_key
 from cfijax.orbit._orbit import Orbit
@@ -53,7 +59,9 @@ def orbit_from_sp3(text: str, path: str, earth: Earth | None) -> Orbit:
     """The orbit of the only satellite, or else an array of orbits with `names` and `select`."""
     states, names, *_ = parse_sp3(text, path, earth)
     if len(names) == 1:
-        return orbit_from_states(states[0][states.status[0] == Status.OK], path, earth, mission=names[0])
+        called = re.search(r"^/\* Satellite: (.*\S)", text, re.MULTILINE)
+        good = states[0][states.status[0] == Status.OK]
+        return orbit_from_states(good, path, earth, mission=called[1] if called else names[0])
     with blaming(path):
         return Constellation(states, names, earth=earth)
 
@@ -73,10 +81,11 @@ def parse_sp3(text: str, path: str, earth: Earth | None) -> Sp3:
     epoch, names = _epochs(stamps, system, path, earth), _names(text, of_positions, path)
     position = 1e3 * _table(of_positions, names, len(stamps), path)
     velocity = _table(of_velocities, names, len(stamps), path)
-    for row, name in enumerate(names):
-        velocity[row] = _in_si(np.asarray(epoch - epoch[0]), position[row], velocity[row], f"{path}, {name}")
+    for row in range(len(names)):
+        velocity[row] = _in_si(np.asarray(epoch - epoch[0]), position[row], velocity[row])
     missing = np.isnan(position + velocity).any(axis=-1)
-    report_left_out(missing, "absent or marked as bad", path)
+    sparse = (missing & ~np.isnan(position[..., 0])).any()
+    report_left_out(missing, "absent or marked as bad" + f", or {TOO_SPARSE}" * bool(sparse), path)
     frame = next((_CELESTIAL[word] for word in first[4].upper().split() if word in _CELESTIAL), "EF")
     states = State(position, velocity, epoch, frame, status=np.where(missing, Status.GAP, Status.OK))
     kept = np.flatnonzero(~missing.all(axis=-1))
@@ -162,16 +171,11 @@ def _table(records: _Records, names: list[str], epochs: int, path: str) -> np.nd
     return table.reshape(len(names), epochs, 3)
 
 
-def _in_si(times: np.ndarray, position: np.ndarray, velocity: np.ndarray, where: str) -> np.ndarray:
+def _in_si(times: np.ndarray, position: np.ndarray, velocity: np.ndarray) -> np.ndarray:
     """A satellite's velocities [m/s]: the file's, in the unit that its positions bear out, or derived ones."""
     placed, derived = ~np.isnan(position[:, 0]), np.full_like(position, np.nan)
     given = placed & ~np.isnan(velocity[:, 0])
-    try:
-        if placed.any():
-            derived[placed] = derived_velocities(times[placed], position[placed], where)
-    except FileError:
-        if not given.any() and placed.all():
-            raise
+    derived[placed] = derived_velocities(times[placed], position[placed])
     ratios = np.linalg.norm(derived[given], axis=-1) / np.linalg.norm(velocity[given], axis=-1)
     ratios = ratios[ratios > 0]
     unit = _SPEED_UNITS[abs(np.log(_SPEED_UNITS / np.median(ratios))).argmin() if ratios.size else 0]

@@ -1,13 +1,14 @@
 """What the text formats of states share: columns of times and numbers, and velocities that are left out."""
 
 import contextlib
-import math
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from cfijax._errors import FileError, InputError, warn
+from cfijax.frames import State
 from cfijax.io._cells import number_or_nan
 from cfijax.numerics._constants import EARTH_MU
 from cfijax.numerics._differences import tabulated_rates
@@ -26,8 +27,12 @@ _SYSTEMS = {
     "TDT": ("TT", 0.0),
 }
 # No orbit reaches this far [m], and sums of squares stay finite below it.
-_LARGEST = 1e15
+LARGEST = 1e15
 _FEWEST_IN_A_RUN, _FEWEST_IN_A_REVOLUTION = 5, 12
+TOO_SPARSE = (
+    f"without a velocity, which takes {_FEWEST_IN_A_RUN} positions in a row to derive, "
+    f"at {_FEWEST_IN_A_REVOLUTION} or more to a revolution"
+)
 
 
 def epochs_from_texts(texts: Sequence[str], system: str, place: Place, earth: Earth | None) -> Epoch:
@@ -53,27 +58,35 @@ def finite_rows(rows: Sequence[Sequence[str]], names: Sequence[str], place: Plac
         values = np.array(rows, float).reshape(-1, len(names))
     except ValueError:
         values = np.array([[number_or_nan(cell, True) for cell in row] for row in rows])
-    for row, column in np.argwhere(~(abs(values) < _LARGEST))[:1].tolist():
+    for row, column in np.argwhere(~(abs(values) < LARGEST))[:1].tolist():
         cell = rows[row][column].strip()
         fault = f"{cell[:40]!r}, not a number that an orbit can have" if cell else "missing"
         raise FileError(f"{place(row)}: {names[column]} is {fault}")
     return values
 
 
-def derived_velocities(times: np.ndarray, positions: np.ndarray, where: str) -> np.ndarray:
+def circular_period(positions: np.ndarray) -> np.ndarray:
+    """The period [s] of a circular orbit through each position [m]."""
+    return 2 * np.pi * np.sqrt(np.linalg.norm(positions, axis=-1) ** 3 / EARTH_MU)
+
+
+def derived_velocities(times: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """Velocities [m/s] from positions [m] at rising times [s]. They are NaN in a run that is too short."""
     steps, velocities = np.diff(times), np.full_like(positions, np.nan)
-    period = 2 * math.pi * math.sqrt(np.linalg.norm(positions, axis=-1).min() ** 3 / EARTH_MU)
-    longest = min(2.5 * np.median(steps), period / _FEWEST_IN_A_REVOLUTION) if steps.size else 0.0
-    for run in np.split(np.arange(len(times)), np.flatnonzero((steps > longest) | (steps <= 0)) + 1):
-        if len(run) >= _FEWEST_IN_A_RUN:
-            velocities[run] = tabulated_rates(times[run], positions[run])
-    if np.isnan(velocities).all():
-        raise FileError(
-            f"{where}: has no velocities, and deriving them takes {_FEWEST_IN_A_RUN} positions in a row, "
-            f"at most {period / _FEWEST_IN_A_REVOLUTION:.0f} s apart"
-        )
+    if len(times) >= _FEWEST_IN_A_RUN:
+        longest = np.minimum(2.5 * np.median(steps), circular_period(positions[1:]) / _FEWEST_IN_A_REVOLUTION)
+        for run in np.split(np.arange(len(times)), np.flatnonzero(steps > longest) + 1):
+            if len(run) >= _FEWEST_IN_A_RUN:
+                velocities[run] = tabulated_rates(times[run], positions[run])
     return velocities
+
+
+def states_from_positions(positions: np.ndarray, epoch: Epoch, frame: str, path: str) -> State:
+    """States with derived velocities, from positions in any order."""
+    times, rows, back = np.unique(np.asarray(epoch - epoch[0]), return_index=True, return_inverse=True)
+    velocities = derived_velocities(times, positions[rows])[back]
+    report_left_out(missing := np.isnan(velocities[:, 0]), TOO_SPARSE, path)
+    return State(positions[~missing], velocities[~missing], epoch[~missing], frame)
 
 
 def report_left_out(missing: np.ndarray, why: str, path: str) -> None:
@@ -87,3 +100,13 @@ def report_left_out(missing: np.ndarray, why: str, path: str) -> None:
 def plain_line(text: str) -> str:
     """A user's text on one line, without characters that XML or a line of KVN cannot hold."""
     return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text).split())
+
+
+def ascii_line(text: str) -> str:
+    """`plain_line` for a format of ASCII: accents are dropped, and other letters become question marks."""
+    letters = unicodedata.normalize("NFKD", plain_line(text))
+    return (
+        "".join(letter for letter in letters if not unicodedata.combining(letter))
+        .encode("ascii", "replace")
+        .decode()
+    )
