@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from cfijax import __version__
 from cfijax.io._files import PathLike, write_whole
+from cfijax.io._state_columns import plain_line
 from cfijax.time import Earth, Epoch
 
 _NAMESPACE = "http://eop-cfi.esa.int/CFI"
@@ -23,7 +24,7 @@ def element(tag: str, content: Any = None, **attributes: str) -> Element:
     if isinstance(content, list):
         made.extend(content)
     else:
-        made.text = content
+        made.text = content and plain_line(content)
     return made
 
 
@@ -61,7 +62,13 @@ def fixed_header(
 def save_document(
     path: PathLike, fixed: Mapping[str, Any], variable: Mapping[str, Any], data: Element, schema: str
 ) -> None:
-    """Write a file from its two headers and its data. `schema` is the version of ESA's schema, such as 2.4."""
+    """Write the file that `document_text` lays out."""
+    with write_whole(path) as stream:
+        stream.write(document_text(fixed, variable, data, schema))
+
+
+def document_text(fixed: Mapping[str, Any], variable: Mapping[str, Any], data: Element, schema: str) -> str:
+    """A file from its two headers and its data. `schema` is the version of ESA's schema, such as 2.4."""
     major, minor = map(int, schema.split("."))
     location = f"{_NAMESPACE}/EE_CFI_SCHEMAS/EO_OPER_{fixed['File_Type']}_{major:02}{minor:02}.XSD"
     attributes = {
@@ -73,5 +80,4 @@ def save_document(
     header = element("Earth_Explorer_Header", {"Fixed_Header": fixed, "Variable_Header": variable})
     root = element("Earth_Explorer_File", [header, element("Data_Block", [data], type="xml")], **attributes)
     ElementTree.indent(root)
-    with write_whole(path) as stream:
-        stream.write(f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n')
+    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
