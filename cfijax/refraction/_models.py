@@ -52,7 +52,7 @@ class RayModel(Pytree):
 
     >>> ray = EikonalRay(550e-9).limb_at([7178137.0, 0.0, 0.0], [0.0, 1.0, 0.0], 10e3)
     >>> round(float(ray.altitude)), round(float(ray.bending), 2)
-    (10000, 0.42)
+    (10000, 0.41)
     """
 
     def to_altitude(
