@@ -13,6 +13,7 @@ from cfijax.estimation._measurement import Measurement, Position, Velocity
 from cfijax.estimation._problem import all_epochs
 from cfijax.frames import State
 from cfijax.io._files import read_text
+from cfijax.io._orbits import load_orbit_and_earth
 from cfijax.io._station_settings import holds_station_settings, stations_from_settings
 from cfijax.io._stations import load_stations
 from cfijax.io._tracking import holds_tracking, load_tracking
@@ -109,6 +110,12 @@ def arc_of_tracking(
     if not kept:
         raise InputError("too few measurements: none lies in the arc that --start and --hours ask for")
     return Arc(kept, earth)
+
+
+def guess_from(path: Path, model: str, satellite: str | None) -> Orbit:
+    """The orbit in a file. Only a catalogue needs to know the satellite by the name that the data use."""
+    orbit, _ = load_orbit_and_earth(path, model, refine=False)
+    return open_orbit(path, model, satellite, refine=False)[0] if orbit.shape else orbit
 
 
 def _records(orbit: Orbit) -> State | None:

@@ -34,18 +34,23 @@ def _tle_from_state(state: State, *, earth: Earth | None) -> TleOrbit:
 
 
 THEORIES = {"tle": _tle_from_state, "mean": MeanKeplerOrbit.from_state, "two-body": TwoBodyOrbit.from_state}
+PARAMETERS = {
+    "tle": [f"orbit.{name}" for name in ELEMENTS],
+    "mean": ["orbit.elements"],
+    "two-body": ["orbit.start"],
+}
 
 
 def own_unknowns(orbit: Orbit) -> list[str]:
     """The names of what is estimated by default."""
     if isinstance(orbit, TleOrbit):
-        names = [f"orbit.{name}" for name in ELEMENTS]
+        names = PARAMETERS["tle"]
         if is_traced(orbit):
             return names
         size = np.cbrt(EARTH_MU / np.radians(np.asarray(orbit.mean_motion)) ** 2)
         return names if size * (1 - np.asarray(orbit.eccentricity)) < DRAG_FREE else names[:-1]
     if isinstance(orbit, MeanKeplerOrbit | TwoBodyOrbit):
-        return ["orbit.elements" if isinstance(orbit, MeanKeplerOrbit) else "orbit.start"]
+        return PARAMETERS["mean" if isinstance(orbit, MeanKeplerOrbit) else "two-body"]
     raise InputError(
         f"say what to fit of the {type(orbit).__name__}: name its parameters in estimate=, or give forces "
         "or model= to use it as a first guess only"

@@ -20,7 +20,7 @@ from cfijax.estimation._unknowns import select, values_of
 from cfijax.forces import ForceModel
 from cfijax.frames import State
 from cfijax.numerics._checks import array_module, as_choice, as_count, as_positive, is_traced
-from cfijax.numerics._compiling import quick_jit
+from cfijax.numerics._compiling import light_jit
 from cfijax.numerics._constants import EARTH_MU
 from cfijax.numerics._status import Status, status_where
 from cfijax.orbit._orbit import Orbit
@@ -86,7 +86,9 @@ def fit_orbit(
 
     def report(search: Search) -> None:
         if callback is not None:
-            callback(int(search.iterations), float(np.sqrt(np.nanmean(np.square(search.best.residuals)))))
+            callback(
+                int(search.iterations), float(np.sqrt(np.nanmean(np.asarray(search.best.residuals) ** 2)))
+            )
 
     if optimizer is None:
         search = gauss_newton(problem, plan, values, 0 if rough else WHOLE, report)
@@ -157,7 +159,7 @@ def _plan(
     )
 
 
-@quick_jit
+@light_jit
 def _result(problem: Problem, search: Search, prior_weights: Array) -> OrbitFit:
     model, scaled, used = problem.model_at(search.values), search.best.residuals, search.weights > 0
     squares = jnp.where(used, search.weights * scaled**2, 0.0).sum()
@@ -191,10 +193,10 @@ def _result(problem: Problem, search: Search, prior_weights: Array) -> OrbitFit:
 
 
 def _complain(fit: OrbitFit, search: Search) -> None:
-    if fit.status == Status.DEGENERATE:
+    if int(fit.status) == Status.DEGENERATE:
         names = ", ".join(np.array(fit.names)[np.asarray(search.solution.undetermined)])
         raise SolverError(f"the measurements cannot tell apart {names}: estimate fewer, or give them priors")
-    if fit.converged:
+    if int(fit.status) == Status.OK:
         if float(fit.weighted_rms) > _DOUBTFUL and not _lacks_sigmas(fit._problem):
             warn(
                 f"the residuals are {float(fit.weighted_rms):.3g} times their sigma, so the orbit is worse than "

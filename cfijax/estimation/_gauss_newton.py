@@ -14,8 +14,8 @@ from jax import Array, lax
 from cfijax.estimation._analytic import moved
 from cfijax.estimation._least_squares import Objective, Solution, solve
 from cfijax.estimation._problem import Linearisation, Problem, linearise
-from cfijax.numerics._checks import is_traced
-from cfijax.numerics._compiling import quick_jit
+from cfijax.numerics._checks import array_module, is_traced
+from cfijax.numerics._compiling import light_jit
 
 # The stages are: the short arcs, the whole arc, and the whole arc with robust weights.
 ARCS_IN_REVOLUTIONS = (1.0, 5.0, 25.0)
@@ -53,7 +53,9 @@ def gauss_newton(
     """Iterate from `values` in `stage`. The first evaluation does not count as an iteration."""
 
     def unfinished(search: Search) -> Array:
-        return ~search.converged & (search.iterations < plan.max_iterations) & (search.damping > 1e-6)
+        parts = search.converged, search.iterations, search.damping, plan.max_iterations
+        converged, iterations, damping, limit = map(array_module(parts).asarray, parts)
+        return ~converged & (iterations < limit) & (damping > 1e-6)
 
     def iterate(search: Search) -> Search:
         trial = moved(problem.unknowns, search.values, search.solution.step, search.damping)
@@ -72,7 +74,7 @@ def gauss_newton(
         search = iterate(search)
 
 
-@quick_jit
+@light_jit
 def _start(values: Array, like: Linearisation, stage: int) -> Search:
     """A search that takes no step, and accepts whatever it finds there."""
     zero = jnp.zeros_like(values)
@@ -84,7 +86,7 @@ def _start(values: Array, like: Linearisation, stage: int) -> Search:
     )
 
 
-@quick_jit
+@light_jit
 def _update(plan: Plan, search: Search, trial: Array, found: Linearisation) -> Search:
     """Keep the trial if it is better, damp the step if not, and go on to the next stage once this one is done."""
     accepted = jnp.square(plan.objective.misfit(trial, found.residuals, search.weights)).sum() <= search.cost

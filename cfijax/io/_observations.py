@@ -9,6 +9,7 @@ import numpy as np
 from cfijax._errors import FileError, InputError
 from cfijax.estimation._measurement import Measurement
 from cfijax.estimation._tracking import AzimuthElevation, Range, RangeRate, RightAscensionDeclination, Site
+from cfijax.io._cells import word_key
 from cfijax.io._named import Named, blaming
 from cfijax.numerics._checks import as_choice, as_positive
 from cfijax.time import Earth, Epoch
@@ -93,11 +94,13 @@ class Tracking:
 
 
 def gathered(observations: Iterable[Observation], earth: Earth | None) -> tuple[Series, ...]:
-    """The observations by source. A record that is there twice counts once."""
+    """The observations by source, however its name is spelt. A record that is there twice counts once."""
     groups: dict[Source, list[Observation]] = {}
+    spellings: dict[str, str] = {}
     for one in observations:
         _check(one)
-        groups.setdefault(one.source, []).append(one)
+        name = spellings.setdefault(word_key(one.source.station), one.source.station)
+        groups.setdefault(one.source._replace(station=name), []).append(one)
     series = []
     for source, group in groups.items():
         epoch = _epochs(group, earth) + np.array([one.delay for one in group])

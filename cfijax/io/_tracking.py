@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cfijax._errors import FileError, InputError, warn
-from cfijax.io._cells import number_or_nan
+from cfijax.io._cells import number_or_nan, word_key
 from cfijax.io._files import PathLike, read_text
 from cfijax.io._named import Named
 from cfijax.io._observations import Observation, Source, Tracking, gathered, listed
@@ -62,7 +62,7 @@ def load_tracking(
         elif _LISTING.search(text):
             observations += _from_listing(text, name, skipped)
         else:
-            observations += _from_table(text, name)
+            observations += _from_table(text, name, skipped)
     observations += _from_segments(segments, satellite, skipped)
     series = gathered(observations, earth)
     if skipped and series:
@@ -110,9 +110,14 @@ def _from_listing(text: str, path: str, skipped: collections.Counter[str]) -> It
         yield Observation(where, Source(kind, station), time, values)
 
 
-def _from_table(text: str, path: str) -> Iterator[Observation]:
+def _from_table(text: str, path: str, skipped: collections.Counter[str]) -> Iterator[Observation]:
     table = parse_table(text, path, _COLUMNS, optional=_VALUES | _SETTINGS | {"way": ["ways"]})
     times, stations, ways = table.texts("utc"), table.texts("station"), _two_way(table)
+    known = set(map(word_key, table.headings.values()))
+    header = re.sub(r"\s+(?=[(\[])", "", text.split("\n")[len(table.title)])
+    for heading in header.split(None if table.delimiter == " " else table.delimiter):
+        if word_key(heading) and word_key(heading) not in known:
+            skipped[f"cells of the column {heading.strip()}"] += len(table)
     used = np.zeros(len(table), bool)
     for kind, (keys, sigma_key, units) in _TABLE_KINDS.items():
         if not any(key in table for key in keys):

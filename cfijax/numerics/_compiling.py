@@ -17,16 +17,22 @@ Result = TypeVar("Result")
 _OLDER_GENERATOR = {"xla_cpu_use_fusion_emitters": False}
 
 
-def quick_jit(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def quick_jit(function: Callable[Arguments, Result], optimised: bool = True) -> Callable[Arguments, Result]:
     """`jax.jit(function)`, compiled quickly when it is called directly. Only such a call can have options."""
+    effort = {} if optimised else {"xla_backend_optimization_level": 0}
     nested = jax.jit(function)
-    direct = functools.cache(lambda: jax.jit(function, compiler_options=_options()))
+    direct = functools.cache(lambda: jax.jit(function, compiler_options=_options() | effort))
 
     @functools.wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         return (nested if is_traced(arguments, keywords, jnp.zeros(())) else direct())(*arguments, **keywords)
 
     return call
+
+
+def light_jit(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """`quick_jit` without optimisation, for bookkeeping that takes milliseconds either way."""
+    return quick_jit(function, optimised=False)
 
 
 @functools.cache

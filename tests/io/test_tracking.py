@@ -127,11 +127,12 @@ def test_two_satellites_are_never_mixed(read):
     [
         TABLE,
         TABLE + TABLE,
+        TABLE.replace("Hill", "HILL", 1),
         gzip.compress(TABLE.encode()),
         codecs.BOM_UTF16_LE
         + TABLE.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-16-le"),
     ],
-    ids=["plain", "twice", "gzip", "spreadsheet"],
+    ids=["plain", "twice", "capitals", "gzip", "spreadsheet"],
 )
 def test_a_table(read, content):
     series = read(content).measurements(STATIONS)
@@ -145,6 +146,11 @@ def test_a_table(read, content):
     ]
     assert (series[0].sigma.tolist(), series[0].two_way, series[1].two_way) == ([3.5, 20.0], True, False)
     assert (series[0].epoch - NOON).tolist() == [0.0, 60.0]
+
+
+def test_a_column_that_is_not_known_is_reported(read):
+    with pytest.warns(cx.CfiWarning, match="3 cells of the column doppler_hz"):
+        read(TABLE.replace("range_rate_m_s", "doppler_hz"))
 
 
 def test_an_unknown_station_is_named(read):

@@ -8,7 +8,7 @@ import typer
 from cfijax._errors import InputError
 from cfijax.cli import _forces
 from cfijax.cli._figures import PlotOption, check_outputs
-from cfijax.cli._options import EarthOption, ObjectOption, open_orbit
+from cfijax.cli._options import EarthOption, ObjectOption
 from cfijax.cli._output import JsonFlag, progress, report
 from cfijax.cli._span import Start
 
@@ -86,6 +86,7 @@ def run(
     """
     from cfijax.cli import _fit_data, _fit_report
     from cfijax.estimation import fit_orbit
+    from cfijax.estimation._analytic import PARAMETERS
     from cfijax.frames._graph import as_frame
     from cfijax.numerics._checks import as_choice, as_finite
 
@@ -104,7 +105,7 @@ def run(
         raise InputError("several files, --biases and --sigma are for tracking data, which need --stations")
     else:
         arc = _fit_data.arc_of_orbit(files[0], start, hours, earth, satellite)
-    first = arc.guess if guess is None else open_orbit(guess, earth, satellite, refine=False)[0]
+    first = arc.guess if guess is None else _fit_data.guess_from(guess, earth, satellite)
 
     with progress("Compiling") as show:
 
@@ -119,7 +120,7 @@ def run(
             )
             setup = _numerical_setup(arc, given, best, degree, first)
         if more := [*(estimate or []), *(["measurements[*].bias"] if biases else [])]:
-            setup["estimate"] = [*setup.get("estimate", ["orbit"]), *more]
+            setup["estimate"] = [*(setup.get("estimate") or PARAMETERS[model]), *more]
         options = {"model": model, "reject": reject, "loss": loss, "earth": arc.earth, "callback": follow}
         fit = fit_orbit(arc.measurements, guess=first, **setup, **options)
         values = _fit_report.summary(fit, history, arc.earth)
