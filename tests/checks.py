@@ -1,5 +1,7 @@
 """Checks that every model goes through."""
 
+import contextlib
+
 import chex
 import jax
 import jax.numpy as jnp
@@ -28,7 +30,7 @@ def finite_differences(function, x, step):
             np.asarray(function(x + k * shift)) - np.asarray(function(x - k * shift)) for k in (1, 2)
         )
         columns.append((8 * near - far) / (12 * size))
-    return np.stack(columns, axis=-1).reshape(*columns[0].shape, *x.shape)
+    return np.stack(columns, axis=-1).reshape(columns[0].shape + x.shape)
 
 
 def assert_gradient(function, x, step, rtol=1e-6, mode=jax.jacfwd):
@@ -39,3 +41,19 @@ def assert_gradient(function, x, step, rtol=1e-6, mode=jax.jacfwd):
     scale = np.abs(expected).max(axis=0)
     assert (scale > 0).all(), "the function does not depend on one of its inputs"
     np.testing.assert_array_less(np.abs(found - expected).max(axis=0) / scale, rtol)
+
+
+@contextlib.contextmanager
+def counted_compilations():
+    """Gives a list that gains an entry for each program that is lowered inside the block."""
+    events = []
+
+    def listen(name, *_, **__):
+        if name.endswith("jaxpr_to_mlir_module_duration"):
+            events.append(name)
+
+    jax.monitoring.register_event_duration_secs_listener(listen)
+    try:
+        yield events
+    finally:
+        jax.monitoring.unregister_event_duration_listener(listen)

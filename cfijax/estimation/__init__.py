@@ -1,5 +1,6 @@
 """Fitting orbits and calibrating refraction."""
 
+from cfijax.estimation._best import best_setup
 from cfijax.estimation._calibration import (
     Calibration,
     CorrectiveErrors,
@@ -26,6 +27,7 @@ __all__ = [
     "Retrieval",
     "RightAscensionDeclination",
     "Velocity",
+    "best_setup",
     "calibrate_refraction",
     "corrective_errors",
     "fit_orbit",

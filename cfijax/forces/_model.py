@@ -76,7 +76,7 @@ class ForceModel(Pytree):
             gravity=field,
             tides=bool(tides),
             relativity=bool(relativity),
-            extra=tuple(as_instance(force, "each of extra", Force) for force in extra),
+            extra=tuple(as_instance(force, "each of extra", Force) for force in extra),  # type: ignore[type-abstract]
         )
 
     def acceleration(self, state: State, *, earth: Earth | None = None) -> Array:

@@ -59,7 +59,7 @@ def _sampled_sunlight(
 ) -> Array:
     # The geometry changes smoothly, so four points fix it for all the samples.
     nodes = np.linspace(samples[0], samples[-1], 4)
-    discs = jnp.stack(apparent_discs(once(_coast(position, velocity, nodes[:, None] * step)), sun))
+    discs = jnp.stack(apparent_discs(once(_coast(position, velocity, step * nodes[:, None])), sun))
     return uncovered_fraction(*(_cubic(nodes, samples) @ discs))
 
 

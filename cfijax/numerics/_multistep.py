@@ -42,12 +42,13 @@ class Window(NamedTuple):
         )
 
 
-def start_window(positions: Array, velocities: Array, accelerations: Array, step: Array) -> Window:
-    """The window that ends at the last of `START_STEPS` + 1 nodes.
+def start_window(motion: Array, step: Array) -> Window:
+    """The window that ends a `motion`: positions, velocities and accelerations at `START_STEPS` + 1 nodes.
 
     Each node implies a pair of sums, with an error that swings with the short waves of the gravity field. A
     micrometre a second left in the first sum would grow to decimetres in a day, so nine pairs are averaged.
     """
+    positions, velocities, accelerations = motion
     middles = slice(HALF, HALF + WIDTH)
     windows = accelerations[np.arange(WIDTH)[:, None] + np.arange(WIDTH)]
     twice, once = jnp.tensordot(_weights(0), windows, axes=1)

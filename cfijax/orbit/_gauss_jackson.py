@@ -39,7 +39,7 @@ def integrate_multistep(members: Members, run: Run) -> Track:
         )
 
     started = opening.lifetime >= abs(opening.times[:, -1])
-    window = start_window(*opening.motion.transpose(2, 1, 0, 3), run.step)
+    window = start_window(opening.motion.transpose(2, 1, 0, 3), run.step)
     # An orbit that is already down rests far away, where the forces are finite.
     resting = Window(jnp.zeros(()), jnp.zeros(()), 1e8 / run.step**2)
     window = jax.tree.map(lambda part, rest: jnp.where(started[:, None], part, rest), window, resting)

@@ -96,8 +96,7 @@ class NumericalOrbit(Orbit):
         begin, length = self._times[index], self._times[index + 1] - self._times[index]
         empty = length == 0
         step = jnp.where(empty, 1.0, length)
-        first, last = (self._motion[i].swapaxes(0, 1) for i in (index, index + 1))
-        quintic = _quintic(*first, *last, step[:, None])
+        quintic = _quintic(self._motion[index], self._motion[index + 1], step[:, None])
         fraction = ((time - begin) / step)[:, None]
 
         def misfit(node: Array, default: float) -> tuple[Array, Array, Array]:
@@ -126,8 +125,9 @@ def _tile_states(orbits: NumericalOrbit, request: _Request) -> tuple[Array, Arra
     return state.position, state.velocity, state._status
 
 
-def _quintic(r0: Array, v0: Array, a0: Array, r1: Array, v1: Array, a1: Array, step: Array) -> list[Array]:
+def _quintic(first: Array, last: Array, step: Array) -> list[Array]:
     """Coefficients, in the fraction of the step, of the polynomial with this motion at its two ends."""
+    (r0, v0, a0), (r1, v1, a1) = jnp.unstack(first, axis=1), jnp.unstack(last, axis=1)
     r = r1 - r0 - step * (v0 + step * a0 / 2)
     v, a = step * (v1 - v0 - step * a0), step**2 * (a1 - a0)
     return [

@@ -140,7 +140,7 @@ def _perigee_rate(state: State) -> float:
 def _shared_epoch(epoch: Epoch) -> Epoch | None:
     """The one epoch of a batch, if it has only one: then the Earth, Sun and Moon are computed once."""
     epoch = epoch.reshape(-1)
-    return epoch[:1] if len(epoch) == 1 or (not is_traced(epoch) and not np.any(epoch - epoch[0])) else None
+    return epoch[:1] if len(epoch) == 1 or (not is_traced(epoch) and not np.any(epoch != epoch[0])) else None
 
 
 @functools.partial(jax.jit, static_argnums=2)

@@ -15,6 +15,7 @@ from cfijax.numerics._checks import (
     as_choice,
     as_finite,
     as_float,
+    as_instance,
     broadcast_shapes,
     is_traced,
 )
@@ -248,17 +249,23 @@ class Epoch(Pytree):
         (days, seconds), (other_days, other_seconds) = self._pair, other._pair
         return as_float(DAY * (days - other_days) + (seconds - other_seconds), "seconds")
 
+    def _lead(self, other: "Epoch") -> Array:
+        """The difference, in NumPy unless traced, so that constant epochs can be compared inside `jit`."""
+        return array_module(self, other).asarray(
+            self - as_instance(other, "what an epoch is compared with", Epoch)
+        )
+
     def __lt__(self, other: "Epoch") -> Array:
-        return self - other < 0
+        return self._lead(other) < 0
 
     def __le__(self, other: "Epoch") -> Array:
-        return self - other <= 0
+        return self._lead(other) <= 0
 
     def __eq__(self, other: object) -> Any:
-        return self - other == 0 if isinstance(other, Epoch) else NotImplemented
+        return self._lead(other) == 0 if isinstance(other, Epoch) else NotImplemented
 
     def __ne__(self, other: object) -> Any:
-        return self - other != 0 if isinstance(other, Epoch) else NotImplemented
+        return self._lead(other) != 0 if isinstance(other, Epoch) else NotImplemented
 
     def __repr__(self) -> str:
         if not isinstance(self.seconds, Array | np.ndarray) or is_traced(self) or not self.seconds.size:

@@ -8,7 +8,7 @@ import pytest
 
 import cfijax as cx
 from cfijax.orbit import Keplerian, cartesian_from_keplerian
-from tests.checks import assert_gradient, finite_differences
+from tests.checks import assert_gradient, counted_compilations, finite_differences
 from tests.peers import satkit
 
 START = cx.Epoch.parse("2023-10-13")
@@ -192,3 +192,57 @@ def test_bad_input_is_refused():
         cx.propagate(state_of(), POINT_MASS, step=60.0, steps=64).state(START - 1.0)
     with pytest.warns(cx.CfiWarning, match="too long"):
         cx.propagate(state_of(), POINT_MASS, step=3600.0, steps=64)
+
+
+@pytest.mark.parametrize("step", [45.0, -45.0])
+def test_the_multistep_method_follows_an_ellipse(step):
+    seconds = step * np.linspace(0, 1920, 500)
+    orbit = cx.propagate(state_of(), POINT_MASS, step=step, steps=1920, method="multistep")
+    assert distance(orbit.state(START + seconds, "GCRF"), ellipse(seconds)).max() < MILLIMETRE
+
+
+def test_the_multistep_method_reports_a_fall():
+    for state in (
+        cx.State([8e6, 1e6, 0.0], [-500.0, -500.0, 0.0], START, "GCRF"),
+        state_of(7e6, 0.1, anomaly=100.0),
+    ):
+        orbit = cx.propagate(state, POINT_MASS, step=45.0, steps=1920, method="multistep")
+        assert orbit.status == cx.Status.DECAYED
+        assert 500 < orbit.end - START < 4300
+
+
+@pytest.mark.slow
+def test_both_methods_agree_under_all_forces():
+    states, forces = (
+        state_of(inclination=np.array([30.0, 98.0]), raan=np.array([10.0, 200.0])),
+        FULL.replace(degree=36),
+    )
+    multistep = cx.propagate(states, forces, step=45.0, steps=1920, method="multistep")
+    rk8 = cx.propagate(states, forces, step=60.0, steps=1440)
+    assert distance(multistep.state(START + 86400, "GCRF"), rk8.state(START + 86400, "GCRF")).max() < 0.2
+
+
+@pytest.mark.slow
+def test_derivatives_through_the_multistep_method():
+    def end(velocity):
+        orbit = cx.propagate(
+            state_of().replace(velocity=velocity), POINT_MASS, step=45.0, steps=99, method="multistep"
+        )
+        return orbit.state(START + 4000.0, "GCRF").position
+
+    assert_gradient(end, state_of().velocity, 0.01, mode=jax.jacrev)
+
+
+def test_new_values_compile_nothing():
+    def run(shift):
+        forces = POINT_MASS.replace(gravity=POINT_MASS.gravity.replace(mu=MU + shift))
+        state = state_of(anomaly=shift).replace(epoch=START + shift)
+        return cx.propagate(state, forces, step=60.0 + shift, steps=64).state(START + 100.0 * shift)
+
+    run(1.0)
+    with counted_compilations() as compilations:
+        run(2.0)
+    assert not compilations
+    with counted_compilations() as compilations:
+        jax.jit(lambda x: x + 1)(1.0)
+    assert compilations, "the counter is deaf"

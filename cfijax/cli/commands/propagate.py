@@ -3,7 +3,7 @@
 import math
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -84,7 +84,7 @@ def _restarted(state: "State", model: str, forces: "ForceModel", duration: float
             max(math.ceil(abs(duration) / step), 1), "the number of integration steps", 1, _MAX_STEPS
         )
         return orbit.propagate(state, forces, step=math.copysign(step, duration), steps=steps, earth=earth)
-    kinds = {
+    kinds: dict[str, Any] = {
         "two-body": orbit.TwoBodyOrbit,
         "mean": orbit.MeanKeplerOrbit,
         "operational": orbit.OperationalOrbit,
