@@ -34,7 +34,7 @@ def word_key(text: str) -> str:
 def unit_key(text: str) -> str:
     """One spelling for each unit: `m_s`, `M/S` and `metres per second` give the same."""
     text = re.sub("[\u00b5\u03bc]", "u", text.strip().lower()).replace("\u00b2", "2").replace("^", "")
-    text = re.sub(r"\s*/\s*|[ _]per[ _]|_", "/", re.sub(r"[ .]?s-1$", "/s", text))
+    text = re.sub(r"\s*/\s*|[ _]per[ _]|_| (?=s$)", "/", re.sub(r"[ .]?s-1$", "/s", text))
     for spelling, unit in _SPELLINGS.items():
         text = re.sub(rf"(?<![a-z])(?:{spelling})", unit, text)
     return re.sub(r"^deg[ /]?(?=[cfk]$)", "", text)

@@ -50,11 +50,12 @@ class Navigation(NamedTuple):
         seconds = self.packets["millisecond"] / 1e3 + self.packets["microsecond"] / 1e6
         tai = np.stack([self.packets["day"], seconds + self.packets["tenth_of_nanosecond"] / 1e10], axis=-1)
         start = _header_time(self.header, "SENSING_START_TAI", self.path) or tai[0]
-        lead = np.subtract(start, _header_time(self.header, "SENSING_START", self.path) or start) @ [DAY, 1]
+        in_utc = _header_time(self.header, "SENSING_START", self.path) or start
+        lead = float(np.subtract(start, in_utc) @ [DAY, 1])
         # A start that is not the first packet's own tells nothing about the leap seconds.
         if not 0 < abs(lead) < 60 or abs(lead - round(lead)) > 1e-3:
-            lead = (tai[0] - np.ravel(Epoch(*tai[0]).days_and_seconds())) @ [DAY, 1]
-        utc = tai - [0, round(lead)]
+            lead = float((tai[0] - np.ravel(Epoch(*tai[0]).days_and_seconds())) @ [DAY, 1])
+        utc = tai - np.array([0, round(lead)])
         utc = np.stack([utc[:, 0] + utc[:, 1] // DAY, utc[:, 1] % DAY], axis=-1)
         ut1 = utc + np.array([0, _header_number(self.header, "DELTA_UT1", self.path)])
         return Times(utc, tai, ut1, self.path, False)

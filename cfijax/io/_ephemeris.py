@@ -71,7 +71,7 @@ def save_orbit(
     The file is written a few states at a time, and replaces an older one only once it is whole.
     """
     format = writer_for(path) if format is None else as_choice(format, "format", [*_WRITERS, "tle"])
-    if is_traced(as_instance(orbit, "orbit", Orbit), epochs):
+    if is_traced(orbit, epochs):
         raise InputError("an orbit cannot be written under jit, vmap or grad")
     if format == "tle":
         if not isinstance(orbit, TleOrbit | TleHistory):

@@ -6,12 +6,20 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from cfijax._errors import FileError, InputError
+from cfijax.frames import State
+from cfijax.io._doris import holds_doris, orbit_from_doris, parse_doris, product_header
 from cfijax.io._earth_explorer import listed, read_times, record_tag, state_vectors
 from cfijax.io._files import PathLike
+from cfijax.io._oem import holds_oem
+from cfijax.io._oem_orbit import orbit_from_oem
+from cfijax.io._predictions import holds_cpf, states_from_annotation, states_from_cpf
 from cfijax.io._scenario import scenario_orbit
 from cfijax.io._series import orbit_from_states
 from cfijax.io._source import Source, collector_paused
+from cfijax.io._sp3 import holds_sp3, orbit_from_sp3
+from cfijax.io._state_table import holds_state_table, states_from_table
 from cfijax.io._tle import holds_tles, orbit_from_tles
+from cfijax.orbit._constellation import Constellation
 from cfijax.orbit._merged import MergedOrbit, merge_orbits, mission_of
 from cfijax.orbit._missions import mission_key
 from cfijax.orbit._orbit import Orbit
@@ -32,12 +40,13 @@ def load_orbit(
 
     Several files of one satellite are merged, and a later-listed one wins where they overlap. States that are
     too far apart to interpolate are joined through the gravity field, which takes some seconds. With
-    `refine=False`, or beyond 1000 states, they give a `PredictedOrbit` instead.
+    `refine=False`, or beyond 1000 states, they give a `PredictedOrbit` instead. A file of several satellites
+    gives an array of orbits, of which `select(name)` picks one.
     """
     if earth is not None:
         as_earth(earth)
     with collector_paused():
-        orbits = [_read(Source(one), earth) for one in _paths(path)]
+        orbits = [read_orbit(Source(one), earth) for one in _paths(path)]
     orbit = orbits[0] if len(orbits) == 1 else merge_orbits(orbits, earth=earth)
     return _refined(orbit) if refine else orbit
 
@@ -46,13 +55,15 @@ def load_orbit_and_earth(path: PathLike, model: str, *, refine: bool = True) -> 
     """The orbit in a file, under an Earth that has the file's correlation if the IERS tables do not fit."""
     with collector_paused():
         source = Source(path)
-        earth = Earth(model, _own_correlation(source))
-        orbit = _read(source, earth)
+        earth = Earth(model, own_correlation(source))
+        orbit = read_orbit(source, earth)
     return _refined(orbit) if refine else orbit, earth
 
 
 def pick_orbit(orbit: Orbit, satellite: str) -> Orbit:
     """The orbit of one satellite of a catalogue, with all of its element sets. A single orbit must be its."""
+    if isinstance(orbit, Constellation):
+        return orbit.select(satellite)
     sets = orbit.sets._with_earth(orbit.earth) if isinstance(orbit, TleHistory) else orbit
     if isinstance(sets, TleOrbit):
         latest = sets.select(satellite)
@@ -76,28 +87,70 @@ def _earth_explorer_orbit(source: Source, earth: Earth | None) -> Orbit:
     return orbit_from_states(states, source.path, earth, absolute_orbits=numbers, mission=mission)
 
 
+def _orbit_of(states: State, mission: str, source: Source, earth: Earth | None) -> Orbit:
+    return orbit_from_states(states, source.path, earth, mission=mission)
+
+
 # Each format's name, recogniser and reader, in the order in which they are tried. Binary formats go first.
 _FORMATS: dict[str, tuple[Callable[[Source], bool], Callable[[Source, Earth | None], Orbit]]] = {
+    "DORIS navigator": (
+        lambda source: holds_doris(source.content),
+        lambda source, earth: orbit_from_doris(source.content, source.path, earth),
+    ),
     "Earth Explorer orbit or scenario": (_is_earth_explorer, _earth_explorer_orbit),
+    "SP3": (
+        lambda source: holds_sp3(source.text),
+        lambda source, earth: orbit_from_sp3(source.text, source.path, earth),
+    ),
+    "CCSDS OEM": (
+        lambda source: holds_oem(source.text),
+        lambda source, earth: orbit_from_oem(source.text, source.path, earth),
+    ),
+    "ILRS CPF": (
+        lambda source: holds_cpf(source.text),
+        lambda source, earth: _orbit_of(*states_from_cpf(source.text, source.path, earth), source, earth),
+    ),
+    "Sentinel-1 annotation": (
+        lambda source: source.has_element("<orbitList"),
+        lambda source, earth: _orbit_of(
+            *states_from_annotation(source.root, source.path, earth), source, earth
+        ),
+    ),
     "TLE or OMM": (
         lambda source: holds_tles(source.text),
         lambda source, earth: orbit_from_tles(source.text, source.path, earth),
     ),
+    "CSV of states": (
+        lambda source: not source.has_element("<") and holds_state_table(source.text),
+        lambda source, earth: _orbit_of(
+            states_from_table(source.text, source.path, earth), "", source, earth
+        ),
+    ),
 }
 
 
-def _read(source: Source, earth: Earth | None) -> Orbit:
-    for recognises, read in _FORMATS.values():
-        if recognises(source):
-            return read(source, earth)
+def orbit_format(source: Source) -> str | None:
+    """The name of the format in which a file holds an orbit, if it does."""
+    if product_header(source.content) and not holds_doris(source.content):
+        return None
+    return next((name for name, (recognises, _) in _FORMATS.items() if recognises(source)), None)
+
+
+def read_orbit(source: Source, earth: Earth | None) -> Orbit:
+    """The orbit of one file, as it stands."""
+    if name := orbit_format(source):
+        return _FORMATS[name][1](source, earth)
+    if source.has_element("<") and source.root.tag.endswith("_Header"):
+        raise FileError(f"{source.path}: is only a header; put its data block (.DBL) beside it")
     kind = source.root.findtext(".//File_Type") if source.has_element("<") else None
+    kind = kind or product_header(source.content).get("SPH_DESCRIPTOR")
     found = f"its type is {kind.strip()}" if kind else f"it starts with {source.text.lstrip()[:30]!r}"
     raise FileError(f"{source.path}: holds no orbit in a known format ({'; '.join(_FORMATS)}): {found}")
 
 
 def _refined(orbit: Orbit) -> Orbit:
     if isinstance(orbit, MergedOrbit):
-        return merge_orbits([_refined(part) for part in orbit.parts], earth=orbit.earth)
+        return orbit.replace(parts=tuple(map(_refined, orbit.parts)))
     if isinstance(orbit, PredictedOrbit) and not orbit.shape and orbit.states.shape[0] <= _MOST_TO_REFINE:
         return refine_orbit(orbit)
     return orbit
@@ -110,7 +163,11 @@ def _paths(path: PathLike | Iterable[PathLike]) -> list[PathLike]:
     return paths
 
 
-def _own_correlation(source: Source) -> Correlation | None:
+def own_correlation(source: Source) -> Correlation | None:
+    """The correlation of a scenario, or of a file whose times contradict the IERS tables."""
+    if holds_doris(source.content):
+        navigation = parse_doris(source.content, source.path)
+        return navigation.times().correlation() if navigation.contradicts(None) else None
     if not _is_earth_explorer(source):
         return None
     times = read_times(listed(source.root, record_tag(source.root) or "OSV", source.path), source.path)

@@ -27,7 +27,7 @@ _CURE = "name the frame in a line such as '# frame: GCRF' above the header"
 
 def holds_state_table(text: str) -> bool:
     """Whether decoded text has columns of time, x, y and z."""
-    return has_columns(text, _COLUMNS)
+    return has_columns(text[:50_000], _COLUMNS)
 
 
 def states_from_table(text: str, path: str, earth: Earth | None) -> State:
@@ -43,6 +43,7 @@ def states_from_table(text: str, path: str, earth: Earth | None) -> State:
     if any(key in table for key in _VELOCITIES):
         states = State(position, _velocities(table, epoch, position), epoch, frame or "EF")
     else:
+        _refuse_hidden_velocities(table, text)
         states = states_from_positions(position, epoch, frame or "EF", path)
     if frame is None:
         _check_earth_fixed(states, path)
@@ -89,6 +90,15 @@ def _velocities(table: Table, epoch: Epoch, position: np.ndarray) -> np.ndarray:
     return velocity
 
 
+def _refuse_hidden_velocities(table: Table, text: str) -> None:
+    """Columns that look like velocities must not be passed over for derived ones."""
+    header = text.split("\n", len(table.title) + 1)[len(table.title)]
+    if found := re.search(r"(?<![a-z])v(el(ocity)?)?[ _]?x[^,;\t|]*", header, re.IGNORECASE):
+        raise FileError(
+            f"{table.path}: cannot read the heading {found[0][:30]!r}; write it like vx_m_s or vx (km/s)"
+        )
+
+
 def _stated_frame(table: Table) -> str | None:
     names = table.texts("frame") if "frame" in table else _FRAME_LINE.findall("\n".join(table.title))
     frames = {name: name if name in FRAMES else frame_named(name) for name in map(str.upper, names)}
@@ -125,6 +135,6 @@ def _unsteadiness(times: np.ndarray, r: np.ndarray, v: np.ndarray, spin: float) 
     perigee = (momentum**2).sum(-1) / EARTH_MU / (1 + np.linalg.norm(eccentricity, axis=-1))
     if len(times) < 2 or np.median(perigee) < WGS84.polar_radius / 10:
         return np.inf
-    x, y, z = np.moveaxis([momentum / np.sqrt(EARTH_MU * radius.min()), eccentricity], -1, 0)
+    x, y, z = np.stack([momentum.T / np.sqrt(EARTH_MU * radius.min()), eccentricity.T], axis=1)
     equatorial = (x + 1j * y) * np.exp(1j * spin * times)
     return float(np.median(np.linalg.norm(np.diff([*equatorial, *z]), axis=0)))
