@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from cfijax.time import Earth, Epoch
     from cfijax.visibility import Windows
 
-Duration = Annotated[float, typer.Option(metavar="S", help="Seconds to search.")]
+Duration = Annotated[
+    float | None, typer.Option(metavar="S", help="Seconds to search; by default a day, or to the file's end.")
+]
 Shortest = Annotated[float, typer.Option("--min-duration", metavar="S", help="Leave out shorter windows.")]
 CsvFlag = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 OrbitTimesFlag = Annotated[
@@ -117,7 +119,7 @@ class Search:
 
 
 def open_search(
-    path: Path, model: str | None, satellite: str | None, start: str | None, duration: float
+    path: Path, model: str | None, satellite: str | None, start: str | None, duration: float | None
 ) -> Search:
     """What the common options stand for."""
     from cfijax.io._orbits import load_orbit_and_earth
@@ -130,7 +132,11 @@ def open_search(
     if model is None and isinstance(orbit, TleOrbit | TleHistory):
         earth = earth.replace(model="cfi")
         orbit = orbit._with_earth(earth)
-    return Search(orbit, earth, start_of(orbit, start, earth), duration)
+    first = start_of(orbit, start, earth)
+    if duration is None:
+        left = 86400.0 if orbit.span is None else float((orbit.span[1] - first).min())
+        duration = min(max(left, 0.0), 86400.0)
+    return Search(orbit, earth, first, duration)
 
 
 def as_layout(as_json: bool, as_csv: bool) -> str:

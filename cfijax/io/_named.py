@@ -3,6 +3,7 @@
 import contextlib
 import difflib
 import itertools
+import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
@@ -26,7 +27,8 @@ class Named(dict[str, Record]):
 
     def __init__(self, records: Iterable[tuple[str, Record]] = (), lack: str = "there is no record") -> None:
         self._lack = lack
-        for name, record in records:
+        for spelling, record in records:
+            name = unicodedata.normalize("NFC", spelling)
             names = itertools.chain([name], (f"{name}#{number}" for number in itertools.count(2)))
             self[next(free for free in names if free not in self)] = record
 
@@ -36,7 +38,8 @@ class Named(dict[str, Record]):
         if len(same) == 1:
             return self[same[0]]
         near = [known for known, key in keys.items() if wanted and wanted in key]
-        near = near or difflib.get_close_matches(str(name).upper(), self, 5)
+        close = difflib.get_close_matches(wanted, keys.values(), 5)
+        near = near or [known for known, key in keys.items() if key in close]
         others = ", ".join((near or list(self))[:8]) + (", ..." if len(near or self) > 8 else "")
         raise UnknownNameError(
             f"{self._lack} called {name!r}; {'similar are' if near else 'it has'} {others}"

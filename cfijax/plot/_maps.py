@@ -1,5 +1,6 @@
 """Maps in longitude and latitude: coastlines, ground tracks, swaths, zones and coverage."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,6 +13,7 @@ from cfijax.geodesy import geodetic_from_cartesian
 from cfijax.numerics._checks import as_choice, as_instance
 from cfijax.numerics._tables import packaged_table
 from cfijax.orbit import Orbit
+from cfijax.orbit._orbit import as_orbit
 from cfijax.pointing import Footprint, Swath
 from cfijax.time import Earth, Epoch
 from cfijax.visibility import Coverage, Station, Windows, Zone
@@ -54,7 +56,7 @@ def ground_track(
     """
     duration, count = (
         as_span(start, duration).duration,
-        int(np.prod(as_instance(orbit, "orbit", Orbit).shape)),
+        math.prod(as_orbit(orbit).shape),
     )
     samples = int(np.clip(duration / _TRACK_STEP, 200, max(_MOST_POINTS // count, 200)))
     seconds = np.linspace(0.0, duration, samples)
@@ -131,7 +133,7 @@ def _stretches(tracks: np.ndarray, seconds: np.ndarray, start: Epoch, windows: W
     """The parts of the tracks that lie in the windows."""
     ends = np.stack([as_instance(windows, "windows", Windows).start - start, windows.stop - start], axis=-1)
     rows = np.broadcast_to(
-        ends.reshape(int(np.prod(windows.shape)), *ends.shape[-2:]), (len(tracks), *ends.shape[-2:])
+        ends.reshape(math.prod(windows.shape), *ends.shape[-2:]), (len(tracks), *ends.shape[-2:])
     )
     times = [
         (track, np.concatenate([[begin], seconds[(seconds > begin) & (seconds < end)], [end + 1e-3]]))

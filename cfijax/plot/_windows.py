@@ -10,10 +10,11 @@ from cfijax._errors import InputError
 from cfijax.geodesy import topocentric_from_cartesian
 from cfijax.numerics._checks import as_instance
 from cfijax.orbit import Orbit
+from cfijax.orbit._orbit import as_orbit
 from cfijax.time import Earth
 from cfijax.visibility import Station, Windows
 
-_POINTS_IN_A_PASS = 200
+_POINTS_IN_A_PASS = 600
 _MOST_LABELS = 12
 _MOST_NAMES = 40
 
@@ -27,7 +28,7 @@ def sky_plot(
     """
     if not isinstance(axes, PolarAxes):
         raise InputError('a sky plot needs polar axes: make them with add_subplot(projection="polar")')
-    if as_instance(passes, "passes", Windows).shape != as_instance(orbit, "orbit", Orbit).shape:
+    if as_instance(passes, "passes", Windows).shape != as_orbit(orbit).shape:
         raise InputError(f"passes of shape {passes.shape} are not those of orbits of shape {orbit.shape}")
     around = np.linspace(0.0, 360.0, 1441)
     skyline = 90.0 - np.asarray(as_instance(station, "station", Station).horizon(around))

@@ -66,7 +66,7 @@ def find_eclipses(
         position, status = satellite_track(orbits, epochs, earth)
         sun = body_track("sun", epochs, earth, apparent=by_moon)
         centre = body_track("moon", epochs, earth, apparent=True) if by_moon else None
-        return _towards_body(position, sun, centre, rim, float(stretch)), status
+        return _towards_body(position, sun, centre, rim, stretch), status
 
     return Windows._searched(sample, orbit, Blocked(jnp.array(radius, float), jnp.ones(())), span, capacity)
 

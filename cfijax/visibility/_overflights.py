@@ -72,7 +72,7 @@ def as_reach(within: ArrayLike) -> Array:
 
 def is_closed(swath: Swath | None) -> bool:
     """Whether the argument `swath` is an outline."""
-    return swath is not None and as_instance(swath, "swath", Swath).closed and len(swath) > 2
+    return swath is not None and as_instance(swath, "swath", Swath).closed and len(swath) > 2  # type: ignore[type-abstract]
 
 
 def swath_track(orbit: Orbit, swath: Swath | None, epochs: Epoch, earth: Earth) -> tuple[Triple, Array]:

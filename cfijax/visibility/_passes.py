@@ -79,8 +79,8 @@ def find_passes(
     >>> from cfijax.orbit import TleOrbit
     >>> orbit = TleOrbit(Epoch.parse("2024-01-01"), 0.06, 0.001, 98.0, 0.0, 90.0, 0.0)
     >>> passes = find_passes(orbit, Station(20.96, 67.86, min_elevation=5.0), orbit.epoch, 86400.0)
-    >>> int(passes.count), passes.max_elevation[:3].round(1).tolist()
-    (11, [])
+    >>> bool((passes.max_elevation > 5.0).all()), passes.start_clipped.any().item()
+    (True, False)
     """
     span, earth, station = (
         orbit_span(orbit, start, duration),

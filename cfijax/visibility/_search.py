@@ -168,7 +168,8 @@ def _scan_in_blocks(rows: tuple[Signals, Array], condition: Condition) -> Found:
         if not condition.shape:
             return _scan_with_room(block, condition)
         parts = [
-            _scan_with_room(block, some) for some in blocks(condition, *condition.shape, _CONDITIONS_SCANNED)
+            _scan_with_room(block, some)
+            for some in blocks(condition, condition.shape[0], _CONDITIONS_SCANNED)
         ]
         return stacked(parts, lambda leaves: np.concatenate(leaves, axis=1)[:, : condition.shape[0]])
 
@@ -195,7 +196,9 @@ def _report_failures(found: Found, span: Span, alone: bool) -> None:
     if not failed.any():
         return
     index = tuple(np.argwhere(failed)[0])
-    cause = f"after {(span.start + found.searched[index]).iso()} UTC: {Status(found.status[index]).message}"
+    cause = (
+        f"after {(span.start + found.searched[index]).iso()} UTC: {Status(int(found.status[index])).message}"
+    )
     if alone:
         raise RangeError(f"the search cannot go on {cause}")
     warn(

@@ -10,10 +10,11 @@ from jax import Array
 from cfijax._errors import InputError
 from cfijax.frames import frame_rotation
 from cfijax.frames._flandern import sun_true_of_date
-from cfijax.numerics._checks import as_instance, is_traced
+from cfijax.numerics._checks import is_traced
 from cfijax.numerics._constants import DAY, SPEED_OF_LIGHT
 from cfijax.numerics._vectors import components, norm
 from cfijax.orbit import Orbit, TleOrbit
+from cfijax.orbit._orbit import as_orbit
 from cfijax.refraction._triple import Triple
 from cfijax.sky._moon import moon_true_of_date
 from cfijax.sky._sun import ephemeris_days
@@ -41,12 +42,12 @@ def orbit_span(orbit: Orbit, start: Epoch, duration: float) -> Span:
 
 def earth_of(orbit: Orbit, earth: Earth | None) -> Earth:
     """The Earth of a search: the given one, or else the orbit's."""
-    return as_earth(earth or as_instance(orbit, "orbit", Orbit).earth)
+    return as_earth(earth or as_orbit(orbit).earth)
 
 
 def satellite_track(orbit: Orbit, epochs: Epoch, earth: Earth) -> tuple[Triple, Array]:
     """Positions [m] and statuses. The Earth's rotation is evaluated once for all orbits."""
-    state = as_instance(orbit, "orbit", Orbit).state(epochs, orbit._frame, earth=earth)
+    state = as_orbit(orbit).state(epochs, orbit._frame, earth=earth)
     return _turned(frame_rotation(epochs, state.frame, "EF", earth=earth), state.position), state.status
 
 

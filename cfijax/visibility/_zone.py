@@ -21,6 +21,8 @@ from cfijax.visibility import _outlines
 from cfijax.visibility._arcs import Arcs, chord_from_depth
 
 Vertices = ArrayLike | Sequence[Sequence[float]]
+# For each point the square distance to the nearest edge and the layers over it; and the depth of the deepest arc.
+Tally = tuple[Array, Array, Array]
 
 # Every zone is grown by this angle [rad], 2 cm, so that a point can be hit and a seam leaves no gap.
 TOLERANCE = 3e-9
@@ -127,7 +129,7 @@ class Figure(NamedTuple):
         points = jax.tree.map(lambda part: part[:, None], points)
         meridian = jnp.degrees(arctan2(points.y, points.x))
 
-        def block(carry: tuple[Array, ...], edges: Any) -> tuple[Array, ...]:
+        def block(carry: Tally, edges: Any) -> Tally:
             (nearest, layers, depth), (arcs, (west, east), weight) = carry, edges
             # Coming down from the north pole, each edge that is crossed adds a layer or takes one away.
             straddles = ((west <= meridian) != (east <= meridian)) != (abs(east - west) > 180.0)
@@ -140,7 +142,7 @@ class Figure(NamedTuple):
                 depth = jnp.maximum(depth, swath.depth_of(arcs.a, closed).max(axis=0))
             return jnp.minimum(nearest, arcs.square_distance(points).min(axis=1)), layers, depth
 
-        def block_if_used(carry: tuple[Array, ...], row: Any) -> tuple[tuple[Array, ...], None]:
+        def block_if_used(carry: Tally, row: Any) -> tuple[Tally, None]:
             return lax.cond(row[0], block, lambda carry, _: carry, carry, row[1]), None
 
         far = jnp.full(meridian[:, 0].shape, 4.0)

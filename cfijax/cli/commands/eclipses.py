@@ -21,7 +21,7 @@ def run(
     ] = "centre",
     body: Annotated[str, typer.Option(metavar="earth|moon", help="What hides it.")] = "earth",
     start: Start = None,
-    duration: common.Duration = 86400.0,
+    duration: common.Duration = None,
     shortest: common.Shortest = 0.0,
     satellite: ObjectOption = None,
     earth: common.EarthChoice = None,
@@ -38,7 +38,7 @@ def run(
     with progress("Searching for eclipses"):
         search = common.open_search(file, earth, satellite, start, duration)
         found = find_eclipses(
-            search.orbit, search.start, duration, shadow=shadow, body=body, earth=search.earth
+            search.orbit, search.start, search.duration, shadow=shadow, body=body, earth=search.earth
         )
         eclipses = found.lasting(shortest)
         columns = search.columns(eclipses, orbit_times)

@@ -36,7 +36,7 @@ def run(
         bool, typer.Option("--refraction", help="Apparent elevations, for light in the standard atmosphere.")
     ] = False,
     start: Start = None,
-    duration: common.Duration = 86400.0,
+    duration: common.Duration = None,
     shortest: common.Shortest = 0.0,
     satellite: ObjectOption = None,
     earth: common.EarthChoice = None,
@@ -62,9 +62,9 @@ def run(
             common.open_search(file, earth, satellite, start, duration),
             EikonalRay() if refraction else None,
         )
-        passes = find_passes(search.orbit, site, search.start, duration, ray=ray, earth=search.earth).lasting(
-            shortest
-        )
+        passes = find_passes(
+            search.orbit, site, search.start, search.duration, ray=ray, earth=search.earth
+        ).lasting(shortest)
         columns = search.columns(
             passes,
             orbit_times,
@@ -110,6 +110,8 @@ def _draw(path: Path, search: common.Search, site: "Station", passes: "Passes") 
     rows = search.rows(passes, "" if passes.shape else "passes")
     height = min(0.6 + 0.15 * len(rows), 6.0)
     with figure_file(path, 8.0, 5.5 + height) as figure:
-        top, bottom = figure.add_gridspec(2, 1, height_ratios=[5.0, height])  # type: ignore[misc]
-        sky_plot(figure.add_subplot(top, projection="polar"), search.orbit, site, passes, earth=search.earth)
-        timeline(figure.add_subplot(bottom), rows, earth=search.earth)
+        grid = figure.add_gridspec(2, 1, height_ratios=[5.0, height])
+        sky_plot(
+            figure.add_subplot(grid[0], projection="polar"), search.orbit, site, passes, earth=search.earth
+        )
+        timeline(figure.add_subplot(grid[1]), rows, earth=search.earth)

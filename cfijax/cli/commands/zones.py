@@ -45,7 +45,7 @@ def run(
         float, typer.Option(metavar="M", help="Count what is this close to the swath as seen.")
     ] = 0.0,
     start: Start = None,
-    duration: common.Duration = 86400.0,
+    duration: common.Duration = None,
     shortest: common.Shortest = 0.0,
     satellite: ObjectOption = None,
     earth: common.EarthChoice = None,
@@ -67,7 +67,13 @@ def run(
         for name, one in wanted.items():
             show(f"Searching {name}")
             found[name] = find_overflights(
-                search.orbit, one, search.start, duration, swath=seen, within=within, earth=search.earth
+                search.orbit,
+                one,
+                search.start,
+                search.duration,
+                swath=seen,
+                within=within,
+                earth=search.earth,
             ).lasting(shortest)
         columns: common.Columns = {"zone": []}
         for name, windows in found.items():
