@@ -281,3 +281,16 @@ def test_the_quick_models_transform_and_differentiate():
 def test_bad_input(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.slow
+def test_second_derivatives():
+    def bending(altitude):
+        return trace_limb(altitude).bending
+
+    def rate(altitude):
+        return jax.jvp(bending, (altitude,), (1.0,))[1]
+
+    near = np.asarray(bending(many(6e3 + 20.0 * np.arange(-2, 3))))[:5]
+    expected = near @ [-1, 16, -30, 16, -1] / (12 * 20.0**2)
+    assert jax.jit(jax.jacfwd(rate))(6e3) == pytest.approx(expected, rel=1e-4)
