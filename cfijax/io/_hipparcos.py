@@ -63,6 +63,9 @@ def _row(cells: list[str], where: str) -> list[float]:
 
 def _number(cell: str, name: str, where: str) -> float:
     try:
-        return float(cell) if cell or name == "HIP" else math.nan
+        value = float(cell) if cell or name == "HIP" else math.nan
     except ValueError:
         raise FileError(f"{where}: {name} is {cell[:20]!r}, not a number") from None
+    if cell and not abs(value) < 1e6:
+        raise FileError(f"{where}: {name} is {cell[:20]!r}, which no star has")
+    return value
