@@ -95,6 +95,7 @@ def locate_range_rate(
     """The point of a surface at a slant range [m] and a range rate [m/s], by default zero Doppler.
 
     `side` is "right" or "left" of the ground track. The attitude has no part in where the point is.
+    Under a `ray`, the range rate is the one that the Doppler shift measures: that of the optical path.
     """
     sign = 1.0 if as_choice(side, "side", ("right", "left")) == "right" else -1.0
     given = {"range": range, "range_rate": range_rate, "altitude": altitude, "side": sign}

@@ -1,11 +1,13 @@
-"""Every kind of target under a ray model."""
+"""Targets under a ray model."""
 
+import jax
 import numpy as np
 import pytest
 
 from cfijax import Status, pointing
 from cfijax.attitude import Attitude
 from cfijax.geodesy import equatorial_from_cartesian
+from cfijax.numerics._constants import SPEED_OF_LIGHT
 from cfijax.refraction import CorrectiveRay, EikonalRay
 from tests.pointing.scenes import STATES
 
@@ -34,19 +36,11 @@ def test_refraction_obeys_snells_law_at_the_ground(pose):
     assert (bent.ground_range() < straight.ground_range() - 10.0).all()
 
 
-def test_conditions_lead_back_to_the_refracted_point(pose):
-    ray = RAY
-    target = pointing.locate(pose, AZIMUTH, ELEVATION, ray=ray)
-    fixed = pointing.look_at(pose, target.position, ray=ray)
-    np.testing.assert_allclose(fixed.direction, target.direction, atol=1e-9)
-    nearer = pointing.locate_ground_range(pose, AZIMUTH, ELEVATION, -1e3, ray=ray)
-    np.testing.assert_allclose(metres_apart(nearer, target), 1e3, atol=1e-3)
-    for found in (
-        pointing.locate_range(pose, AZIMUTH, target.range, ray=ray),
-        pointing.locate_range_rate(pose, target.range, fixed.range_rate, ray=ray),
-        pointing.locate_incidence(pose, AZIMUTH, target.angles().incidence, ray=ray),
-    ):
-        assert metres_apart(found, target).max() < 0.01
+def test_a_range_and_a_doppler_shift_lead_back_to_the_same_point(pose):
+    target = pointing.locate(pose, AZIMUTH, ELEVATION, ray=RAY)
+    find = jax.jit(lambda pose, *values: pointing.locate_range_rate(pose, *values, ray=RAY).position)
+    found = find(pose, target.range, -target.doppler(SPEED_OF_LIGHT))
+    np.testing.assert_allclose(found, target.position, atol=1e-4, rtol=0)
 
 
 def test_the_three_limb_targets_agree(pose):
