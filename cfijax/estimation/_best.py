@@ -121,7 +121,7 @@ def _with_manoeuvres(
     if len(found) > _MOST_MANOEUVRES:
         warn(f"{len(found)} manoeuvres were found, and only the {_MOST_MANOEUVRES} largest are estimated")
     kept = sorted(found[:_MOST_MANOEUVRES], key=lambda one: float(one._breaks[0] - states.epoch[0]))
-    priors = {}
+    priors: dict[str, float] = {}
     for number, one in enumerate(kept, len(forces.extra)):
         own = (
             {"start": 30.0, "duration": float(one.duration) / 4} if isinstance(one, Burn) else {"epoch": 30.0}

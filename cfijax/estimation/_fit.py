@@ -113,7 +113,7 @@ def _check_data(problem: Problem) -> None:
 
 def _prior_weights(problem: Problem, priors: Mapping[str, ArrayLike]) -> Array:
     xp = array_module(priors)
-    weights, held = xp.zeros(len(problem.unknowns)), set()
+    weights, held = xp.zeros(len(problem.unknowns)), set[int]()
     for name, sigma in priors.items():
         chosen, sigma = select(problem.model, [name]), as_positive(sigma, f"the prior of {name}")
         places = [problem.unknowns.index(unknown) for unknown in chosen if unknown in problem.unknowns]

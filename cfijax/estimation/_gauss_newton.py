@@ -75,11 +75,11 @@ def gauss_newton(
 
 
 @light_jit
-def _start(values: Array, like: Linearisation, stage: int) -> Search:
+def _start(values: Array, like: Linearisation, first_stage: int) -> Search:
     """A search that takes no step, and accepts whatever it finds there."""
     zero = jnp.zeros_like(values)
     solution = Solution(zero, jnp.zeros(()), jnp.diag(zero), zero > 0)
-    cost, damping, stage = jnp.full((), jnp.inf, float), jnp.ones(()), jnp.asarray(stage, jnp.int32)
+    cost, damping, stage = jnp.full((), jnp.inf, float), jnp.ones(()), jnp.asarray(first_stage, jnp.int32)
     weights = jnp.zeros_like(like.residuals)
     return Search(
         values, like, weights, cost, solution, damping, stage, stage > 0, jnp.int32(-1), jnp.bool_(False)

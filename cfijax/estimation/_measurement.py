@@ -62,9 +62,7 @@ def as_series(epoch: Epoch, values: ArrayLike, sigma: ArrayLike | None) -> dict[
 class _VectorMeasurement(Measurement):
     frame: str = static()
 
-    def __init__(
-        self, epoch: Epoch, values: ArrayLike, frame: str, *, sigma: ArrayLike | None = None
-    ) -> None:
+    def _set_vectors(self, epoch: Epoch, values: ArrayLike, frame: str, sigma: ArrayLike | None) -> None:
         self._set(**as_series(epoch, as_vector(values, "values"), sigma), frame=as_frame(frame))
 
     @property
@@ -77,6 +75,11 @@ class Position(_VectorMeasurement):
 
     _components, _unit = ("x", "y", "z"), "m"
 
+    def __init__(
+        self, epoch: Epoch, values: ArrayLike, frame: str, *, sigma: ArrayLike | None = None
+    ) -> None:
+        self._set_vectors(epoch, values, frame, sigma)
+
     def predict(self, state: State, earth: Earth) -> Array:
         return jnp.asarray(state.position)
 
@@ -85,6 +88,11 @@ class Velocity(_VectorMeasurement):
     """Velocities `(T, 3)` [m/s] in `frame`."""
 
     _components, _unit = ("vx", "vy", "vz"), "m/s"
+
+    def __init__(
+        self, epoch: Epoch, values: ArrayLike, frame: str, *, sigma: ArrayLike | None = None
+    ) -> None:
+        self._set_vectors(epoch, values, frame, sigma)
 
     def predict(self, state: State, earth: Earth) -> Array:
         return jnp.asarray(state.velocity)

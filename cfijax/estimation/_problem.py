@@ -71,7 +71,8 @@ class Problem(Pytree):
         frames = {
             name: native.to(name, earth=earth) for name in dict.fromkeys(one.state_frame for one in joined)
         }
-        ends, parts = np.cumsum([0, *(len(one.epoch) for one in joined)]), {}
+        ends = np.cumsum([0, *(len(one.epoch) for one in joined)])
+        parts: dict[int, Array] = {}
         for members, one, low, high in zip(groups, joined, ends, ends[1:], strict=False):
             scaled = one.residuals(frames[one.state_frame][low:high], earth) / sigma_of(one)
             cuts = np.cumsum([len(model.measurements[index].epoch) for index in members])[:-1]

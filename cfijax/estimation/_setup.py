@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from jax.typing import ArrayLike
@@ -79,11 +80,13 @@ def as_measurements(data: Data) -> tuple[Measurement, ...]:
         if len(data.shape) != 1:
             raise InputError(f"a fit takes a series of states, not shape {data.shape}; use jax.vmap for many")
         data = Position(data.epoch.broadcast_to(data.shape), data.position, data.frame)
-    series = data if isinstance(data, list | tuple) else [data]
-    kept = tuple(one for one in series if len(as_instance(one, "each measurement", Measurement).epoch))
-    if len(kept) < len(series) or not kept:
+    series: tuple[Any, ...] = tuple(data) if isinstance(data, list | tuple) else (data,)
+    for one in series:
+        if not isinstance(one, Measurement):
+            raise InputError(f"a fit takes states or measurements, not a {type(one).__name__}")
+    if not series or not all(len(one.epoch) for one in series):
         raise InputError("a series of measurements is empty")
-    return kept
+    return series
 
 
 def first_state(data: Data, guess: State | Orbit | None, earth: Earth | None) -> tuple[State, bool]:
@@ -135,7 +138,7 @@ def _own_guess(data: Data, earth: Earth | None) -> tuple[State, bool]:
     )
     agrees = all(
         np.linalg.norm(np.subtract(own, other)) < 0.01 * np.linalg.norm(own)
-        for own, other in zip(ellipse._vectors[:2], given._vectors, strict=False)
+        for own, other in ((ellipse.position, given.position), (ellipse.velocity, given.velocity))
     )
     return (given, False) if isinstance(data, State) and agrees else (ellipse, True)
 

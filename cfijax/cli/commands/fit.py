@@ -121,8 +121,8 @@ def run(
             setup = _numerical_setup(arc, given, best, degree, first)
         if more := [*(estimate or []), *(["measurements[*].bias"] if biases else [])]:
             setup["estimate"] = [*(setup.get("estimate") or PARAMETERS[model]), *more]
-        options = {"model": model, "reject": reject, "loss": loss, "earth": arc.earth, "callback": follow}
-        fit = fit_orbit(arc.measurements, guess=first, **setup, **options)
+        setup |= {"model": model, "reject": reject, "loss": loss, "earth": arc.earth, "callback": follow}
+        fit = fit_orbit(arc.measurements, guess=first, **setup)
         values = _fit_report.summary(fit, history, arc.earth)
         if fit.converged and predict:
             values |= _fit_report.prediction(fit, arc, predict)
