@@ -19,15 +19,20 @@ ELEMENT_SET = """STARLINK-1234
 """
 
 
-def row(name, count, load, *, repeats=3):
-    first = seconds(load)
-    (best,) = best_seconds(load, repeats=repeats)
+def allocated(load):
     tracemalloc.start()
     load()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    return f"allocates {peak / 1e6:.0f} MB"
+
+
+def row(name, count, load):
+    """A large file is loaded only once, and not traced, which would take half a minute."""
+    first, small = seconds(load), count <= SETS
+    best = best_seconds(load)[0] if small else first
     timings = {"peer": None, "ours_s": best, "peer_s": None, "first_call_s": first}
-    return {"name": name, **timings, "count": count, "difference": f"allocates {peak / 1e6:.0f} MB"}
+    return {"name": name, **timings, "count": count, "difference": allocated(load) if small else None}
 
 
 def measure():
@@ -39,12 +44,10 @@ def measure():
             path, count = Path(folder, f"orbit.{ending}"), times * STATES
             save_orbit(path, orbit, start + 10.0 * np.arange(count))
             name = f"Load {26 * times} h of states from .{ending}"
-            rows.append(
-                row(name, count, lambda path=path: cx.load_orbit(path), repeats=3 if times == 1 else 1)
-            )
+            rows.append(row(name, count, lambda path=path: cx.load_orbit(path)))
         for count in SETS, 10 * SETS:
             (path := Path(folder, "sets.tle")).write_text(ELEMENT_SET * count)
-            rows.append(row(f"Load {count:,} TLEs", count, lambda path=path: cx.load_tles(path), repeats=1))
+            rows.append(row(f"Load {count:,} TLEs", count, lambda path=path: cx.load_tles(path)))
     return rows
 
 

@@ -275,5 +275,6 @@ def test_esas_case_with_its_predicted_file(data, case):
     errors = np.linalg.norm(orbit.state(epochs).position - esa.vectors(found, "pos"), axis=-1)
     assert errors[2:7].max() < 0.02 and errors.max() < 20.0
     numbers, since, _ = orbit_time_from_epoch(orbit, epochs[2:7])
-    assert abs(since - esa.vectors(found, "since_anx")[2:7]).max() < 0.01
+    # The node of the first two lies before the DORIS file, and comes from the predicted one.
+    assert (abs(since - esa.vectors(found, "since_anx")[2:7]) < np.repeat([0.02, 0.001], [2, 3])).all()
     np.testing.assert_array_equal(numbers, esa.vectors(found, "orbit")[2:7])
