@@ -348,7 +348,9 @@ NOT_MODELS = {
         pointing.Target refraction.Bending refraction.Corrections refraction.LimbRay refraction.Ray time.Calendar
         time.Counter visibility.Coverage visibility.Passes visibility.Zone
     """,
-    "is an interface": "atmosphere.Atmosphere attitude.Law estimation.Measurement orbit.Orbit pointing.Swath refraction.RayModel",
+    "is an interface": """
+        atmosphere.Atmosphere attitude.Law estimation.Measurement orbit.Orbit pointing.Swath refraction.RayModel
+    """,
     "runs on the host, because the shape of its result depends on the values": """
         estimation.best_setup estimation.calibrate_refraction estimation.corrective_errors estimation.retrieve_profile
         orbit.merge_orbits orbit.refine_orbit visibility.find_coverage

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -17,12 +17,25 @@ from cfijax.numerics._checks import is_traced
 
 # For a program that is called directly and has a core to itself. Splitting the short loops of a tile between
 # threads costs more than it saves, and XLA leaves AVX-512 unused unless it is asked.
-ON_ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner", "xla_cpu_prefer_vector_width": 512}
+ON_ONE_CORE = {
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    "xla_cpu_enable_concurrency_optimized_scheduler": False,
+    "xla_cpu_prefer_vector_width": 512,
+}
 
 
 def core_count() -> int:
     """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_all_cores(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    """`function` of each item, a thread for each core. An error or an interrupt drops the items still waiting."""
+    pool = ThreadPoolExecutor(core_count())
+    try:
+        return list(pool.map(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def map_tiles(kernel: Callable[[Any, Any], Any], batch: Any, shared: Any, tile: int) -> Any:
@@ -122,30 +135,28 @@ def _map_in_sequence(kernel: Callable[[Any, Any], Any], batch: Any, shared: Any,
 
 def _map_in_threads(kernel: Callable[[Any, Any], Any], batch: Any, shared: Any, tile: int) -> Any:
     """XLA runs a loop on one core, so each core gets its own calls."""
-    batch = jax.tree.map(np.asarray, batch)
+    batch, shared = jax.tree.map(np.asarray, batch), jax.device_put(shared)
     count = len(jax.tree.leaves(batch)[0])
-    tiles = _tile_rows(count, tile)
 
-    def rows(index: int) -> Any:
-        return jax.tree.map(lambda leaf: leaf[tiles[index]], batch)
+    def rows(start: int) -> Any:
+        """A tile, in place. The last one is filled up with the last row."""
+        end = start + tile
+        chosen = slice(start, end) if end <= count else np.minimum(np.arange(start, end), count - 1)
+        return jax.tree.map(lambda leaf: leaf[chosen], batch)
 
     program = _compiled(kernel, alone=True).lower(rows(0), shared).compile()  # type: ignore[attr-defined]
-    joined = jax.tree.map(lambda leaf: _aligned((count, *leaf.shape[1:]), leaf.dtype), program.out_info)
+    joined = jax.tree.map(lambda leaf: aligned_empty((count, *leaf.shape[1:]), leaf.dtype), program.out_info)
 
-    def run(index: int) -> None:
-        start, results = index * tile, program(rows(index), shared)
+    def run(start: int) -> None:
+        results = program(rows(start), shared)
         for whole, part in zip(jax.tree.leaves(joined), jax.tree.leaves(results), strict=True):
             whole[start : start + tile] = np.asarray(part)[: count - start]
 
-    pool = ThreadPoolExecutor(core_count())
-    try:
-        list(pool.map(run, range(len(tiles))))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    on_all_cores(run, range(0, count, tile))
     return jax.device_put(joined, may_alias=True)
 
 
-def _aligned(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+def aligned_empty(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
     """An empty array on a 64-byte boundary, which JAX can adopt without a copy."""
     size = int(np.prod(shape)) * dtype.itemsize
     raw = np.empty(size + 64, np.uint8)

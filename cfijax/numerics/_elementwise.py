@@ -7,7 +7,6 @@ stay in the cache, the inputs are read in place, and the results land in NumPy's
 import functools
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import jax
@@ -15,7 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from cfijax.numerics._batching import _aligned, core_count
+from cfijax.numerics._batching import ON_ONE_CORE, aligned_empty, on_all_cores
 from cfijax.numerics._checks import is_traced
 from cfijax.numerics._fusion import once
 
@@ -38,7 +37,7 @@ def map_elements(
     values = [None if isinstance(value, str) else value for value in shared]
     arguments = jax.device_put((rows, values), may_alias=True)
     program = _blocks.lower(kernel, block, names, *arguments, 0).compile()
-    joined = jax.tree.map(lambda leaf: _aligned((count, *leaf.shape[2:]), leaf.dtype), program.out_info)
+    joined = jax.tree.map(lambda leaf: aligned_empty((count, *leaf.shape[2:]), leaf.dtype), program.out_info)
 
     def run(start: int) -> None:
         for whole, part in zip(
@@ -46,8 +45,7 @@ def map_elements(
         ):
             whole[start : start + span] = np.asarray(part).reshape(span, *whole.shape[1:])
 
-    with ThreadPoolExecutor(core_count()) as pool:
-        list(pool.map(run, range(0, count - span, span)))
+    on_all_cores(run, range(0, count - span, span))
     # The last call overlaps the one before it, so that all have one shape.
     run(count - span)
     return jax.device_put(
@@ -55,7 +53,7 @@ def map_elements(
     )
 
 
-@functools.partial(jax.jit, static_argnums=(0, 1, 2), compiler_options={"xla_cpu_prefer_vector_width": 512})
+@functools.partial(jax.jit, static_argnums=(0, 1, 2), compiler_options=ON_ONE_CORE)
 def _blocks(
     kernel: Callable[..., Any],
     block: int,

@@ -4,7 +4,6 @@ import functools
 import itertools
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import jax
@@ -12,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from cfijax.numerics._batching import _aligned, core_count
+from cfijax.numerics._batching import ON_ONE_CORE, aligned_empty, on_all_cores, spread
 from cfijax.numerics._checks import is_traced
 
 
@@ -23,12 +22,6 @@ class Kernel(NamedTuple):
     evaluate: Callable[[Any, Any], Any]
 
 
-# Each core runs calls of its own, so XLA must not cut loops into tasks. AVX-512 is used where it exists.
-_ONE_CORE = {
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
-    "xla_cpu_enable_concurrency_optimized_scheduler": False,
-    "xla_cpu_prefer_vector_width": 512,
-}
 _TILES_IN_A_CALL = 32
 # Where XLA shares each loop among the cores, larger tiles make up for the cost of that.
 _TRACED_TILE_FACTOR = 32
@@ -42,12 +35,25 @@ def map_grid(kernel: Kernel, rows: Any, columns: Any, cost: Array | np.ndarray, 
     functions at module level, so that it compiles once.
     """
     count, length = len(cost), len(jax.tree.leaves(columns)[0])
+    traced = is_traced(rows, columns, jnp.zeros(()))
+    if not traced and jax.local_device_count() > 1 and count > 1 and count * length > tile:
+        return spread(_Share(kernel, tile), (rows, cost), columns, devices=jax.local_devices())
     if jax.default_backend() != "cpu" or count * length <= tile:
         return _whole(kernel, rows, columns)
-    if is_traced(rows, columns, jnp.zeros(())):
+    if traced:
         return _in_sequence(kernel, rows, columns, cost, max(_TRACED_TILE_FACTOR * tile // length, 1))
     rows, columns = jax.tree.map(np.asarray, (rows, columns))
     return _in_threads(kernel, rows, columns, np.argsort(cost, stable=True), tile)
+
+
+class _Share(NamedTuple):
+    """One device's share of `map_grid`, as a function that compares equal to its like."""
+
+    kernel: Kernel
+    tile: int
+
+    def __call__(self, rows_and_cost: tuple[Any, Array], columns: Any) -> Any:
+        return map_grid(self.kernel, rows_and_cost[0], columns, rows_and_cost[1], self.tile)
 
 
 @functools.partial(jax.jit, static_argnums=0)
@@ -65,7 +71,7 @@ def _in_sequence(kernel: Kernel, rows: Any, columns: Any, cost: Array, height: i
     return _take(tiles, jnp.divmod(jnp.argsort(order), height))
 
 
-@functools.partial(jax.jit, static_argnums=0, donate_argnums=3, compiler_options=_ONE_CORE)
+@functools.partial(jax.jit, static_argnums=0, donate_argnums=3, compiler_options=ON_ONE_CORE)
 def _refilled(kernel: Kernel, rows: Any, columns: Any, scratch: Any) -> Any:
     """`scratch`, with the results of each tile of rows. Reusing it spares allocating and clearing memory."""
     prepared = jax.vmap(jax.vmap(kernel.prepare))(rows)
@@ -84,7 +90,7 @@ def _in_threads(kernel: Kernel, rows: Any, columns: Any, order: np.ndarray, tile
     # A power of two, so that batches of similar sizes share their program.
     depth = min(_TILES_IN_A_CALL, 1 << (_pieces(count, height) - 1).bit_length())
     shapes = _whole.eval_shape(kernel, _take(rows, np.zeros(height, int)), _take(columns, slice(width)))
-    joined = jax.tree.map(lambda leaf: _aligned((count, length, *leaf.shape[2:]), leaf.dtype), shapes)
+    joined = jax.tree.map(lambda leaf: aligned_empty((count, length, *leaf.shape[2:]), leaf.dtype), shapes)
     lefts = [min(left, length - width) for left in range(0, length, width)]
     padded = np.pad(order, (0, -count % (depth * height)), "edge").reshape(-1, depth, height)
     mine = threading.local()
@@ -99,11 +105,7 @@ def _in_threads(kernel: Kernel, rows: Any, columns: Any, order: np.ndarray, tile
 
     first, *others = itertools.product(range(len(padded)), lefts)
     run(first)
-    pool = ThreadPoolExecutor(core_count())
-    try:
-        list(pool.map(run, others))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    on_all_cores(run, others)
     return jax.device_put(joined, may_alias=True)
 
 

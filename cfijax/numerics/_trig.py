@@ -12,6 +12,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from cfijax.numerics._fusion import once
+
 # Pi in three parts. The first two have 24 bits, so their products with a whole number below 2**29 are exact.
 _PI_PARTS = (3.141592502593994, 1.5099578831723193e-07, 1.0780605716316238e-14)
 _SINE = [(-1) ** k / math.factorial(2 * k + 1) for k in range(1, 11)]
@@ -46,8 +48,9 @@ def _polynomial_sincos(angle: Array) -> tuple[Array, Array]:
         rest = rest - half_turns * part
     square = rest * rest
     sign = 1 - 2 * (half_turns - 2 * jnp.floor(half_turns * 0.5))
-    # XLA recomputes a chain of multiplications for each of its consumers, but never a division.
-    return (rest + rest * square * polynomial(square, _SINE)) / sign, polynomial(square, _COSINE) / sign
+    return once(
+        (sign * (rest + rest * square * polynomial(square, _SINE)), sign * polynomial(square, _COSINE))
+    )
 
 
 @jax.custom_jvp
@@ -79,7 +82,8 @@ def _polynomial_arctan2(y: Array, x: Array) -> Array:
     ratio = (low - slope * high) / jnp.where(high == 0, 1.0, high + slope * low)
     angle = turned + (ratio + ratio**3 * polynomial(ratio * ratio, _ARCTANGENT))
     angle = jnp.where(abs(y) > abs(x), math.pi / 2 - angle, angle)
-    return jnp.where(x < 0, math.pi - angle, angle) / jnp.where(y < 0, -1.0, 1.0)
+    angle = jnp.where(x < 0, math.pi - angle, angle)
+    return once(jnp.where(y < 0, -angle, angle))
 
 
 @jax.custom_jvp

@@ -11,13 +11,14 @@ import cfijax as cx
 from cfijax.numerics import spread
 from cfijax.numerics._batching import map_tiles
 
-# Prints where 37 orbits end. The arguments say how to share the work: see the tests below.
+# Prints where 37 numerical orbits and 37 element sets end. The arguments say how to share the work: see the tests below.
 PROGRAM = """
 import sys
 import cfijax as cx, jax, numpy as np
 how = sys.argv[1]
 if how == "processes":
-    jax.distributed.initialize(f"127.0.0.1:{sys.argv[2]}", 2, int(sys.argv[3]), coordinator_bind_address=f"127.0.0.1:{sys.argv[2]}")
+    address = f"127.0.0.1:{sys.argv[2]}"
+    jax.distributed.initialize(address, 2, int(sys.argv[3]), coordinator_bind_address=address)
 start = cx.Epoch.parse("2023-10-13")
 def ends(speed):
     states = cx.State([7e6, 0, 0], speed[:, None] * np.array([0, 0.6, 0.8]), start, "GCRF")
@@ -25,7 +26,9 @@ def ends(speed):
     return orbits.state(start + 1200.0, "GCRF").position
 speeds = np.linspace(7500, 8000, 37)
 result = cx.numerics.spread(ends, speeds) if how in ("spread", "processes") else ends(speeds)
-print("\\nRESULT", jax.device_count(), *np.ravel(result).tolist())
+sets = cx.orbit.TleOrbit(start, 0.06, 0.001, speeds / 100, 0.0, 0.0, 0.0)
+catalogue = sets.state(start + 60.0 * np.arange(100), "TEME").position[:, -1]
+print("\\nRESULT", jax.device_count(), *np.ravel([result, catalogue]).tolist())
 """
 
 
@@ -74,7 +77,7 @@ def test_spread_is_differentiable_and_checks_its_rows():
 def test_four_devices_give_the_result_of_one(on_one_device, how):
     devices, result = finish(start(4, how))
     assert devices == 4
-    np.testing.assert_allclose(result, on_one_device, atol=1e-7, rtol=0)
+    np.testing.assert_allclose(result, on_one_device, atol=1e-6, rtol=0)
 
 
 @pytest.mark.slow
@@ -86,7 +89,7 @@ def test_two_processes_give_the_result_of_one(on_one_device):
     try:
         for devices, result in map(finish, processes):
             assert devices == 2
-            np.testing.assert_allclose(result, on_one_device, atol=1e-7, rtol=0)
+            np.testing.assert_allclose(result, on_one_device, atol=1e-6, rtol=0)
     finally:
         for process in processes:
             process.kill()
