@@ -17,10 +17,9 @@ import numpy as np
 from jax import Array, lax
 
 from cfijax._errors import InputError, RangeError, warn
-from cfijax.numerics._batching import _tile_rows, core_count, map_tiles
+from cfijax.numerics._batching import ON_ONE_CORE, _tile_rows, core_count, map_tiles
 from cfijax.numerics._checks import array_module, as_count, as_finite, as_instance, is_traced
 from cfijax.numerics._constants import DAY
-from cfijax.numerics._grids import _ONE_CORE
 from cfijax.numerics._status import Status
 from cfijax.time import Epoch
 from cfijax.visibility._condition import Condition, Signals
@@ -115,7 +114,7 @@ def _scan(rows: tuple[Signals, Array], condition: Condition, capacity: int) -> F
     return jax.vmap(each, (0, 0, None))(*rows, condition)
 
 
-_scan_on_one_core = jax.jit(_scan, static_argnums=2, compiler_options=_ONE_CORE)
+_scan_on_one_core = jax.jit(_scan, static_argnums=2, compiler_options=ON_ONE_CORE)
 
 
 @functools.cache
