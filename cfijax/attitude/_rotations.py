@@ -33,7 +33,7 @@ class Look(NamedTuple):
 def matrix_from_euler(angles: ArrayLike) -> Array:
     """Rz(yaw) Rx(-pitch) Ry(-roll), from `angles (..., 3)` [deg]: pitch, roll and yaw.
 
-    >>> matrix_from_euler([45.0, 90.0, 20.0])[0].round(6).tolist()
+    >>> [round(float(x), 6) for x in matrix_from_euler([45.0, 90.0, 20.0])[0]]
     [0.241845, 0.241845, 0.939693]
     """
     return euler_matrix(as_vector(angles, "angles"))

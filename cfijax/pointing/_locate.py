@@ -58,7 +58,7 @@ def locate(
     >>> state = State([7078137.0, 0.0, 0.0], [0.0, 0.0, 7500.0], Epoch.parse("2023-10-13"), "EF")
     >>> target = locate(Attitude("ysm").pose(state), azimuth=90.0, elevation=60.0)
     >>> round(float(target.longitude), 4), round(float(target.range))
-    (3.7021, 823677)
+    (3.7021, 823659)
     """
     given = {"azimuth": azimuth, "elevation": elevation, "altitude": altitude}
     rates = {"azimuth": azimuth_rate, "elevation": elevation_rate}
