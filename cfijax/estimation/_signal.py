@@ -26,7 +26,7 @@ class Link(NamedTuple):
     station: Array
 
     def satellite_at(self, seconds: Array) -> Array:
-        """By Lagrange's f and g series, which leave out the flattening: 0.1 mm in a light time."""
+        """By Lagrange's f and g series, without the flattening, which has no time to act."""
         position, velocity = self.position, self.velocity + EARTH_ROTATION_RATE * _eastward(self.position)
         square = dot(position, position)
         pull, climb = EARTH_MU / (square * jnp.sqrt(square)), dot(position, velocity) / square

@@ -31,7 +31,6 @@ def test_a_guess_keeps_its_labels_even_if_it_is_circular():
 def test_mean_elements_follow_a_day_of_sentinel_1(data):
     precise = cx.load_orbit(next(data.glob("orbits/S1A*POEORB*V20231012*")))
     fit = cx.fit_orbit(precise.state(EPOCHS), model="mean")
-    print("mean", fit.rms, fit.iterations)
     assert fit.converged
     assert fit.rms < 1000
 

@@ -125,7 +125,6 @@ def test_the_effect_over_half_a_day_agrees_with_satkit(force, share):
 
     expected = satkit_end(**{force: True}) - satkit_end()
     miss = np.linalg.norm(end(**{force: True}) - end() - expected)
-    print(force, miss, np.linalg.norm(expected))
     assert miss < share * np.linalg.norm(expected)
 
 
