@@ -221,7 +221,8 @@ def test_tiles_give_what_locate_gives(pose, monkeypatch, shape):
         np.testing.assert_allclose(
             np.reshape(getattr(found, name), (-1, 8, shape[-1] if len(shape) > 1 else 1))[-1],
             table[:, : 5 if len(shape) > 1 else 1],
-            atol=1e-8,
+            atol=1e-6 if name == "altitude" else 1e-6 / 111e3,
+            rtol=0,
         )
 
 
