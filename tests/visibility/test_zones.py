@@ -1,3 +1,4 @@
+import erfa
 import jax
 import numpy as np
 import pytest
@@ -135,10 +136,15 @@ def test_a_swath_sees_a_zone_between_its_points(low, start, closed):
         find_overflights(low, Zone.circle(longitude, latitude, radius), start, 3000.0, swath=swath)
         for radius in (0.0, 35e3)
     )
-    # The satellite is 550 km high and its track moves at 6.9 km/s.
-    length = 2 * 550e3 * np.tan(np.radians(40.0)) * np.sqrt(0.5) / 6900 if closed else 0.0
-    assert point.duration == pytest.approx([length], rel=0.06, abs=1e-4)
-    assert disc.duration - point.duration == pytest.approx([70e3 / 6900], rel=0.02)
+    before, after = earth_fixed(LOW, start, [1234.0, 1235.0])
+    altitude, radius, off_nadir = erfa.gc2gd(1, before)[2], 6378e3, np.radians(40.0)
+    corner, rate = (
+        np.arcsin((1 + altitude / radius) * np.sin(off_nadir)) - off_nadir,
+        erfa.sepp(before, after),
+    )
+    length = 2 * np.arctan(np.tan(corner) * np.sqrt(0.5)) / rate if closed else 0.0
+    assert point.duration == pytest.approx([length], rel=0.01, abs=1e-4)
+    assert disc.duration - point.duration == pytest.approx([70e3 / radius / rate], rel=0.01)
     assert abs(point.start[0] + point.duration[0] / 2 - start - 1234.5) < 0.3
 
 
