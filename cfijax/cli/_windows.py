@@ -53,6 +53,8 @@ class Search:
 
     def names(self) -> list[str]:
         """What to call each orbit."""
+        if hasattr(self.orbit, "names"):
+            return list(self.orbit.names)
         if not hasattr(self.orbit, "number") or not self.orbit.shape:
             return [f"orbit {row + 1}" for row in range(len(self.orbit))] if self.orbit.shape else [""]
         pairs = zip(self.orbit.name, self.orbit.number, strict=True)  # type: ignore[attr-defined]
@@ -155,11 +157,16 @@ def print_windows(columns: Mapping[str, list[Any]], layout: str) -> None:
     elif layout == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(columns)
-        writer.writerows(
-            [json.dumps(cell) if isinstance(cell, bool) else cell for cell in row.values()] for row in rows
-        )
+        writer.writerows(map(_csv_cell, row.values()) for row in rows)
     else:
         print(_table(rows) if rows else "no windows in this span")
+
+
+def _csv_cell(cell: Any) -> Any:
+    """A name that a spreadsheet would take for a formula gets an apostrophe, which keeps it text."""
+    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return f"'{cell}"
+    return json.dumps(cell) if isinstance(cell, bool) else cell
 
 
 def _table(rows: list[dict[str, Any]]) -> str:

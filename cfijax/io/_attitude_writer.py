@@ -1,6 +1,5 @@
 """Writing Earth Explorer attitude files."""
 
-from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -34,16 +33,12 @@ def save_attitude(
             "only a table can be written: sample the law, as in AttitudeTable(times, pose.quaternion('EF'), 'EF')"
         )
     times = table.epoch.iso(earth=earth)
-    # An element without a tag stands for its children.
-    data: Any = Element(None)
-    data.extend(
-        [
-            element("Attitude_File_Type", kind),
-            element("Attitude_Data_Type", "Quaternions" if table.frame else "Attitude_Angles"),
-            element("Max_Gap", f"{table.longest_step:.6f}", unit="s"),
-            (_quaternions if table.frame else _angles)(table, times),
-        ]
-    )
+    data = [
+        element("Attitude_File_Type", kind),
+        element("Attitude_Data_Type", "Quaternions" if table.frame else "Attitude_Angles"),
+        element("Max_Gap", f"{table.longest_step:.6f}", unit="s"),
+        (_quaternions if table.frame else _angles)(table, times),
+    ]
     header = fixed_header(path, "INT_ATTREF", "Attitude File", mission, (times[0], times[-1]))
     save_document(path, header, {}, data, "2.3")
 

@@ -60,14 +60,20 @@ def fixed_header(
 
 
 def save_document(
-    path: PathLike, fixed: Mapping[str, Any], variable: Mapping[str, Any], data: Element, schema: str
+    path: PathLike,
+    fixed: Mapping[str, Any],
+    variable: Mapping[str, Any],
+    data: Element | list[Element],
+    schema: str,
 ) -> None:
     """Write the file that `document_text` lays out."""
     with write_whole(path) as stream:
         stream.write(document_text(fixed, variable, data, schema))
 
 
-def document_text(fixed: Mapping[str, Any], variable: Mapping[str, Any], data: Element, schema: str) -> str:
+def document_text(
+    fixed: Mapping[str, Any], variable: Mapping[str, Any], data: Element | list[Element], schema: str
+) -> str:
     """A file from its two headers and its data. `schema` is the version of ESA's schema, such as 2.4."""
     major, minor = map(int, schema.split("."))
     location = f"{_NAMESPACE}/EE_CFI_SCHEMAS/EO_OPER_{fixed['File_Type']}_{major:02}{minor:02}.XSD"
@@ -78,6 +84,7 @@ def document_text(fixed: Mapping[str, Any], variable: Mapping[str, Any], data: E
         "xmlns": _NAMESPACE,
     }
     header = element("Earth_Explorer_Header", {"Fixed_Header": fixed, "Variable_Header": variable})
-    root = element("Earth_Explorer_File", [header, element("Data_Block", [data], type="xml")], **attributes)
+    block = element("Data_Block", data if isinstance(data, list) else [data], type="xml")
+    root = element("Earth_Explorer_File", [header, block], **attributes)
     ElementTree.indent(root)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'

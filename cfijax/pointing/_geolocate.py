@@ -14,6 +14,7 @@ from cfijax.numerics._batching import map_tiles
 from cfijax.numerics._checks import array_module, as_instance, broadcast_shapes, is_traced
 from cfijax.numerics._status import fill_failed
 from cfijax.numerics._trig import arctan2
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.pointing import _problems
 from cfijax.pointing._lines import zenith
@@ -22,7 +23,6 @@ from cfijax.pointing._optics import Eye, as_optics, eye_of
 from cfijax.pointing._target import solve
 from cfijax.pointing._terrain import Terrain
 from cfijax.refraction import RayModel
-from cfijax.refraction._triple import Triple
 
 _TILE = 32768
 

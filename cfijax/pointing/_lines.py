@@ -11,9 +11,9 @@ from jax.typing import ArrayLike
 from cfijax.geodesy import WGS84
 from cfijax.numerics._fusion import once
 from cfijax.numerics._roots import newton
+from cfijax.numerics._triple import Triple, choose
 from cfijax.numerics._vectors import components, vector
 from cfijax.refraction._surfaces import crossing, vertical
-from cfijax.refraction._triple import Triple, choose
 
 # Nearer the Earth's centre than this [m], a point has no altitude that can be trusted.
 _CORE = 3.5e5

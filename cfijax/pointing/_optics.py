@@ -17,10 +17,10 @@ from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import sincos_degrees
+from cfijax.numerics._triple import Triple, choose
 from cfijax.pointing._lines import joined, lowest_point, meeting, split, zenith
 from cfijax.pointing._terrain import Terrain, typical_altitude
 from cfijax.refraction._models import RayModel, as_ray_model
-from cfijax.refraction._triple import Triple, choose
 from cfijax.sky._places import aberrated
 from cfijax.time import Earth
 

@@ -16,12 +16,12 @@ from cfijax.numerics._fusion import once
 from cfijax.numerics._secant import secant
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import arctan2, sincos, sincos_degrees
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.pointing._lines import joined, lowest_point, zenith
 from cfijax.pointing._optics import Eye, Optics, Sight, straight, traced
 from cfijax.pointing._terrain import Terrain, typical_altitude
 from cfijax.refraction._surfaces import curvature, vertical
-from cfijax.refraction._triple import Triple
 
 _METRES = 2e-7
 

@@ -17,9 +17,9 @@ from cfijax.numerics._roots import with_rate
 from cfijax.numerics._secant import secant
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import wrap_signed
+from cfijax.numerics._triple import Triple, choose
 from cfijax.pointing._lines import zenith
 from cfijax.refraction._surfaces import crossing
-from cfijax.refraction._triple import Triple, choose
 
 MAX_CELLS = 20_000
 # A walk steps this far [m] past the edge of a cell, so that it never stalls on one.

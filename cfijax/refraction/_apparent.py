@@ -7,11 +7,11 @@ from jax import Array, lax
 
 from cfijax.numerics._roots import newton, with_rate
 from cfijax.numerics._trig import arctan2, polynomial, sincos
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import components, safe_sqrt, vector
 from cfijax.refraction._quadrature import Shells
 from cfijax.refraction._surfaces import vertical
 from cfijax.refraction._tracer import Tracer
-from cfijax.refraction._triple import Triple
 
 INTERVALS = 32
 # The table's steps grow with the elevation above the horizon plus this angle [rad].

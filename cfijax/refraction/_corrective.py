@@ -13,6 +13,7 @@ from cfijax.geodesy._ellipsoid import WGS84, Ellipsoid
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._status import Status, status_where
 from cfijax.numerics._trig import sincos
+from cfijax.numerics._triple import Triple, choose
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.refraction._dispatch import Job, solve
 from cfijax.refraction._functions import RADIUS, TILE, CorrectiveFunctions, evaluate
@@ -21,7 +22,6 @@ from cfijax.refraction._results import LimbRay, of_triples
 from cfijax.refraction._stored import standard_functions
 from cfijax.refraction._surfaces import curvature, vertical
 from cfijax.refraction._tracer import GROUND_TOLERANCE, Shot, Tracer
-from cfijax.refraction._triple import Triple, choose
 
 # The functions take in all the bending, so the origin must be above the air that matters [m].
 LOWEST_ORIGIN = 100e3

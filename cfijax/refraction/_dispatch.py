@@ -19,10 +19,10 @@ from cfijax.numerics._checks import array_module, as_finite, as_vector, broadcas
 from cfijax.numerics._fusion import interleaved, once
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._status import Status, fill_failed, status_where
+from cfijax.numerics._triple import Triple, choose
 from cfijax.numerics._vectors import components
 from cfijax.refraction._surfaces import vertical
 from cfijax.refraction._tracer import Shot
-from cfijax.refraction._triple import Triple, choose
 
 # The lowest altitude [m] of the ground and of the ends of a ray: a refracted one, and a straight one.
 LOWEST, DEEPEST = BOTTOM + 100.0, -5e6

@@ -12,13 +12,13 @@ from cfijax.geodesy._ellipsoid import WGS84, Ellipsoid
 from cfijax.geodesy._geodetic import cartesian_from_geodetic
 from cfijax.numerics._checks import as_choice, as_finite, broadcast_shapes, first, is_traced
 from cfijax.numerics._trig import sincos_degrees
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import components, vector
 from cfijax.refraction._corrective import CorrectiveRay
 from cfijax.refraction._functions import CorrectiveFunctions
 from cfijax.refraction._models import EikonalRay, RayModel, StraightRay, as_one_ellipsoid
 from cfijax.refraction._results import LimbRay
 from cfijax.refraction._surfaces import crossing
-from cfijax.refraction._triple import Triple
 
 MODELS = ("none", "eikonal", "corrective")
 SATELLITE_ALTITUDE = 800e3

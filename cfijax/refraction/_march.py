@@ -17,10 +17,10 @@ from cfijax.atmosphere._layers import Layer, Layers
 from cfijax.geodesy._ellipsoid import Ellipsoid
 from cfijax.numerics._fusion import once
 from cfijax.numerics._lanes import in_any_lane
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.refraction._gauss import gauss_rule, twice_integrated
 from cfijax.refraction._surfaces import curvature, vertical
-from cfijax.refraction._triple import Triple
 
 NODES, WEIGHTS = gauss_rule(5)
 

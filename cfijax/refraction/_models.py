@@ -16,12 +16,12 @@ from cfijax.geodesy._ellipsoid import WGS84, Ellipsoid, as_ellipsoid
 from cfijax.numerics._checks import as_finite, as_vector, broadcast_shapes
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._status import Status
+from cfijax.numerics._triple import Triple
 from cfijax.refraction import _shooting
 from cfijax.refraction._apparent import apparent_direction
 from cfijax.refraction._dispatch import DEEPEST, LOWEST, Job, as_position, solve
 from cfijax.refraction._results import LimbRay, Ray
 from cfijax.refraction._tracer import GROUND_TOLERANCE, Shot, Tracer
-from cfijax.refraction._triple import Triple
 
 TILE_IN_AIR = 1024
 TILE_IN_VACUUM = 8192

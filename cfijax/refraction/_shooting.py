@@ -9,10 +9,10 @@ from jax import Array, lax
 
 from cfijax.geodesy._ellipsoid import Ellipsoid
 from cfijax.numerics._status import Status
+from cfijax.numerics._triple import Triple, choose
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.refraction._surfaces import vertical
 from cfijax.refraction._tracer import Shot
-from cfijax.refraction._triple import Triple, choose
 
 MAX_ITERATIONS = 60
 # The limits [rad] of the lift, which is how far above the straight line one has to look.

@@ -11,12 +11,12 @@ from cfijax.atmosphere._refractivity import GREEN, LONGEST, SHORTEST
 from cfijax.atmosphere._standard import Atmosphere, as_atmosphere
 from cfijax.numerics._checks import as_finite
 from cfijax.numerics._status import Status, fill_failed, status_where
+from cfijax.numerics._triple import choose
 from cfijax.refraction._dispatch import LOWEST, over_rows
 from cfijax.refraction._functions import RADIUS
 from cfijax.refraction._models import as_ground
 from cfijax.refraction._quadrature import Shells
 from cfijax.refraction._tracer import GROUND_TOLERANCE
-from cfijax.refraction._triple import choose
 
 TILE = 4096
 _STAND_INS = {"unbent": 1e4, "elevation": 45.0, "altitude": 0.0, "wavelength": GREEN, "radius": RADIUS}

@@ -5,8 +5,8 @@ from jax import Array
 
 from cfijax.geodesy._ellipsoid import Ellipsoid
 from cfijax.geodesy._geodetic import zenith_and_altitude
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import safe_sqrt
-from cfijax.refraction._triple import Triple
 
 
 def vertical(position: Triple, ellipsoid: Ellipsoid, iterations: int = 1) -> tuple[Triple, Array]:

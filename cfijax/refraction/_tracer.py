@@ -12,11 +12,11 @@ from cfijax.geodesy._ellipsoid import Ellipsoid
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._roots import implicit_root, newton
 from cfijax.numerics._status import Status, status_where
+from cfijax.numerics._triple import Triple, choose
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.refraction._march import Front, Point, Stops, march
 from cfijax.refraction._results import LimbRay, Ray, of_triples
 from cfijax.refraction._surfaces import crossing, curvature, vertical
-from cfijax.refraction._triple import Triple, choose
 
 # A ray is followed this far into the ground, so that a search can see which way to turn.
 DEPTH = 2000.0

@@ -10,8 +10,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import safe_sqrt
-from cfijax.refraction._triple import Triple
 
 
 class Arcs(NamedTuple):

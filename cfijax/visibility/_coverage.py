@@ -12,9 +12,9 @@ from cfijax._errors import InputError
 from cfijax.geodesy._ellipsoid import as_latitude
 from cfijax.numerics._checks import array_module, as_finite, is_traced
 from cfijax.numerics._pytree import Pytree, static
+from cfijax.numerics._triple import Triple
 from cfijax.orbit import Orbit
 from cfijax.pointing import Swath
-from cfijax.refraction._triple import Triple
 from cfijax.time import Earth, Epoch
 from cfijax.visibility._arcs import Arcs, chord_from_depth
 from cfijax.visibility._condition import Condition

@@ -11,7 +11,7 @@ from jax import Array, lax
 from cfijax.numerics._fusion import once
 from cfijax.numerics._pytree import Pytree
 from cfijax.numerics._trig import polynomial
-from cfijax.refraction._triple import Triple
+from cfijax.numerics._triple import Triple
 from cfijax.visibility._condition import Signals
 
 NODES = 8

@@ -12,8 +12,8 @@ from cfijax.geodesy._geodetic import zenith_and_altitude
 from cfijax.numerics._checks import as_finite, as_float, as_positive
 from cfijax.numerics._status import Status, fill_failed, status_where
 from cfijax.numerics._trig import sincos_degrees
+from cfijax.numerics._triple import Triple
 from cfijax.orbit import Orbit
-from cfijax.refraction._triple import Triple
 from cfijax.time import Earth, Epoch
 from cfijax.visibility._condition import Positive
 from cfijax.visibility._search import ORBIT_STEP, as_span

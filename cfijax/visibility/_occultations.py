@@ -8,9 +8,9 @@ from jax.typing import ArrayLike
 from cfijax.geodesy import WGS84
 from cfijax.numerics._checks import as_choice, as_finite
 from cfijax.numerics._status import Status
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import components
 from cfijax.orbit._orbit import Orbit, as_single_orbit
-from cfijax.refraction._triple import Triple
 from cfijax.sky import Star, star_direction
 from cfijax.sky._cone import SUN_RADIUS
 from cfijax.sky._views import MOON_RADIUS

@@ -10,9 +10,9 @@ from jax.typing import ArrayLike
 from cfijax.geodesy._geodetic import zenith_and_altitude
 from cfijax.numerics._checks import as_finite, as_instance
 from cfijax.numerics._pytree import static
+from cfijax.numerics._triple import Triple
 from cfijax.orbit import Orbit
 from cfijax.pointing import Footprint, Swath
-from cfijax.refraction._triple import Triple
 from cfijax.time import Earth, Epoch
 from cfijax.visibility._condition import Condition
 from cfijax.visibility._search import as_span

@@ -11,10 +11,10 @@ from cfijax.geodesy._geodetic import cartesian_from_geodetic
 from cfijax.geodesy._topocentric import topocentric_axes
 from cfijax.numerics._checks import array_module, as_instance
 from cfijax.numerics._trig import arctan2, sincos_degrees, wrap
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import safe_sqrt
 from cfijax.orbit import Orbit
 from cfijax.refraction import RayModel
-from cfijax.refraction._triple import Triple
 from cfijax.time import Earth, Epoch
 from cfijax.visibility._condition import Condition
 from cfijax.visibility._joining import widened

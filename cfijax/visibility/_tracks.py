@@ -12,10 +12,10 @@ from cfijax.frames import frame_rotation
 from cfijax.frames._flandern import sun_true_of_date
 from cfijax.numerics._checks import is_traced
 from cfijax.numerics._constants import DAY, SPEED_OF_LIGHT
+from cfijax.numerics._triple import Triple
 from cfijax.numerics._vectors import components, norm
 from cfijax.orbit import Orbit, TleOrbit
 from cfijax.orbit._orbit import as_orbit
-from cfijax.refraction._triple import Triple
 from cfijax.sky._moon import moon_true_of_date
 from cfijax.sky._sun import ephemeris_days
 from cfijax.time import Earth, Epoch

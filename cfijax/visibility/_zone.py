@@ -16,7 +16,7 @@ from cfijax.geodesy._geodetic import as_geodetic
 from cfijax.numerics._checks import as_choice, as_finite, as_instance, is_traced
 from cfijax.numerics._pytree import Pytree, static
 from cfijax.numerics._trig import arctan2, sincos_degrees
-from cfijax.refraction._triple import Triple
+from cfijax.numerics._triple import Triple
 from cfijax.visibility import _outlines
 from cfijax.visibility._arcs import Arcs, chord_from_depth
 

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from cfijax.cli._windows import print_windows
 from tests.visibility.scan import DECAYING, LOW, saved
 
 SPAN = ("--start", "2021-03-04T00:00:00", "--duration", 20000)
@@ -95,3 +96,8 @@ def test_a_catalogue(cli, tmp_path):
 )
 def test_bad_input_gets_one_line(refused, sets, arguments, cause):
     assert cause in refused(arguments[0], sets, *arguments[1:])
+
+
+def test_names_stay_text_in_csv(capsys):
+    print_windows({"start": ["a", "b"], "zone": ["=1+1", "Alps"], "height": [-1.5, 2.0]}, "csv")
+    assert capsys.readouterr().out == "start,zone,height\na,'=1+1,-1.5\nb,Alps,2.0\n"

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cfijax._errors import InputError
 from cfijax.cli._atmosphere import (
     AtmosphereOption,
     DryFlag,
@@ -14,6 +13,7 @@ from cfijax.cli._atmosphere import (
     check_band,
     open_atmosphere,
 )
+from cfijax.cli._figures import check_outputs, figure_file
 from cfijax.cli._output import JsonFlag, progress, report
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def run(
     from cfijax.estimation._calibration import calibrate_refraction, corrective_errors
     from cfijax.io._corrective import load_limb_measurements, save_corrective_functions
 
-    _check_outputs([output, plot], [atmosphere, measurements])
+    check_outputs(output, plot=plot, inputs=[atmosphere, measurements])
     air = open_atmosphere(atmosphere, radio, dry)[0]
     for wavelength in wavelengths or ():
         check_band(wavelength, air, radio)
@@ -80,27 +80,12 @@ def run(
     report(summary | errors, as_json)
 
 
-def _check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
-    """Fail before the work, not after it."""
-    for path in filter(None, outputs):
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"{path}: cannot be written: it is a folder, or its folder does not exist")
-        if sum(path.resolve() == other.resolve() for other in filter(None, outputs + inputs)) > 1:
-            raise InputError(f"{path} is named twice, and would be overwritten; choose another output")
-    if outputs[1] and outputs[1].suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"{outputs[1]}: --plot must end in .png, .pdf or .svg")
-
-
 def _draw(path: Path, errors: "CorrectiveErrors") -> None:
     import numpy as np
-    from matplotlib.figure import Figure
 
-    from cfijax.io._files import write_whole
     from cfijax.plot._refraction import QUANTITIES, calibration_errors
 
     known = [name for name in QUANTITIES if np.isfinite(getattr(errors, f"{name}_error")).any()]
-    figure = Figure(figsize=(8, 0.5 + 2.8 * len(known)), layout="constrained")
-    for axes, name in zip(figure.subplots(len(known), squeeze=False).flat, known, strict=True):
-        calibration_errors(axes, errors, quantity=name)
-    with write_whole(path, binary=True) as stream:
-        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
+    with figure_file(path, height=0.5 + 2.8 * len(known)) as figure:
+        for axes, name in zip(figure.subplots(len(known), squeeze=False).flat, known, strict=True):
+            calibration_errors(axes, errors, quantity=name)
