@@ -25,7 +25,6 @@ def fitted(cli):
         result = cli("fit", *arguments, "--json")
         assert (result.code, result.err) == (0, "")
         found = json.loads(result.out)
-        print({key: value for key, value in found.items() if key != "covariance"})
         assert found.keys() >= KEYS
         assert found["converged"]
         assert np.shape(found["covariance"]) == (len(found["parameters"]),) * 2
