@@ -334,9 +334,6 @@ MODELS = {
     ),
 }
 
-# Solved by a loop of unknown length, so differentiable in forward mode only.
-FORWARD_ONLY = {"estimation.fit_orbit"}
-
 NOT_MODELS = {
     "holds the values that a model takes or gives": """
         atmosphere.Air atmosphere.JB2008Indices atmosphere.SolarActivity atmosphere.UpperAir attitude.Look attitude.Pose

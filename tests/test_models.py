@@ -10,7 +10,7 @@ import pytest
 from jax.flatten_util import ravel_pytree
 
 import cfijax as cx
-from tests.models import FORWARD_ONLY, MODELS, NOT_MODELS
+from tests.models import MODELS, NOT_MODELS
 
 STEP = 0.01
 MAIN_KERNELS = [
@@ -61,11 +61,11 @@ def test_jit_vmap_and_derivative(name):
     np.testing.assert_allclose(slopes[2], expected, rtol=0, atol=1e-5 * abs(expected).max())
 
 
-def lowers_for_cuda(function, reverse=True):
+def lowers_for_cuda(function):
     def total(x):
         return jax.vmap(function)(x).sum()
 
-    for program in (total, jax.grad(total) if reverse else jax.jacfwd(total)):
+    for program in (total, jax.grad(total)):
         text = jax.export.export(jax.jit(program), platforms=["cuda"])(np.zeros(2)).mlir_module()
         calls = set(re.findall(r"custom_call @([\w.]+)", text))
         assert not {call for call in calls if re.search("callback|lapack", call)}
@@ -74,7 +74,7 @@ def lowers_for_cuda(function, reverse=True):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", MAIN_KERNELS)
 def test_kernels_and_their_gradients_lower_for_cuda(name):
-    lowers_for_cuda(flat(name), reverse=name not in FORWARD_ONLY)
+    lowers_for_cuda(flat(name))
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.typing import ArrayLike
 
 from cfijax._errors import InputError, SolverError, warn
@@ -15,6 +15,7 @@ from cfijax.estimation._gauss_newton import ARCS_IN_REVOLUTIONS, ROBUST, WHOLE, 
 from cfijax.estimation._least_squares import LOSSES, Objective
 from cfijax.estimation._problem import Problem, all_epochs, sigma_of
 from cfijax.estimation._result import OrbitFit
+from cfijax.estimation._sensitivity import with_derivatives
 from cfijax.estimation._setup import Data, problem_of, starting_model
 from cfijax.estimation._unknowns import select, values_of
 from cfijax.forces import ForceModel
@@ -82,7 +83,9 @@ def fit_orbit(
     )
     reject = None if reject is None else as_positive(reject, "reject")
     weights = _prior_weights(problem, priors or {})
-    plan, values = _plan(problem, weights, reject, as_choice(loss, "loss", LOSSES), limit)
+    given = problem, weights, reject
+    frozen, weights, reject = lax.stop_gradient(given) if is_traced(given) else given
+    plan, values = _plan(frozen, weights, reject, as_choice(loss, "loss", LOSSES), limit)
 
     def report(search: Search) -> None:
         if callback is not None:
@@ -91,13 +94,15 @@ def fit_orbit(
             )
 
     if optimizer is None:
-        search = gauss_newton(problem, plan, values, 0 if rough else WHOLE, report)
+        search = gauss_newton(frozen, plan, values, 0 if rough else WHOLE, report)
     else:
         from cfijax.estimation._descent import descend  # optax is slow to import
 
-        values, count = descend(problem, plan.objective, values, optimizer, limit)
-        judged = gauss_newton(problem, plan._replace(max_iterations=jnp.int32(0)), values, ROBUST, None)
+        values, count = descend(frozen, plan.objective, values, optimizer, limit)
+        judged = gauss_newton(frozen, plan._replace(max_iterations=jnp.int32(0)), values, ROBUST, None)
         search = judged._replace(iterations=count)
+    if is_traced(problem):
+        search = with_derivatives(problem, plan.objective, search)
     fit = _result(problem, search, weights)
     if not is_traced(fit):
         _complain(fit, search)

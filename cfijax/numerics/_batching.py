@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -29,11 +29,16 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def on_all_cores(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-    """`function` of each item, a thread for each core. An error or an interrupt drops the items still waiting."""
-    pool = ThreadPoolExecutor(core_count())
+def on_all_cores(function: Callable[[Any], Any], items: Sequence[Any]) -> None:
+    """Call `function` on each item, a thread for each core. An error or an interrupt drops those still waiting.
+
+    Items that run together are far apart in the list. Neighbours would fill the same fresh page of a result,
+    and each would pay for clearing it.
+    """
+    cores = core_count()
+    pool, apart = ThreadPoolExecutor(cores), max(-(-len(items) // cores), 1)
     try:
-        return list(pool.map(function, items))
+        list(pool.map(function, (item for first in range(apart) for item in items[first::apart])))
     finally:
         pool.shutdown(cancel_futures=True)
 

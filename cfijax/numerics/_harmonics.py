@@ -45,7 +45,7 @@ def prepare(c: Array, s: Array) -> Harmonics:
 @jax.custom_jvp
 def gradient(harmonics: Harmonics, position: Array) -> Array:
     """The gradient `(N, 3)` of the series at positions `(N, 3)`."""
-    return _sums(harmonics.first, position).T
+    return _sums(*_tied(harmonics.first, position)).T
 
 
 @functools.partial(gradient.defjvp, symbolic_zeros=True)
@@ -54,7 +54,7 @@ def _gradient_jvp(primals: tuple[Harmonics, Array], tangents: tuple[Any, Any]) -
     (harmonics, position), (change, shift) = primals, tangents
     tangent = jnp.zeros_like(position)
     if not isinstance(shift, SymbolicZero):
-        xx, xy, xz, yy, yz = _sums(harmonics.second, position)
+        xx, xy, xz, yy, yz = _sums(*_tied(harmonics.second, position))
         rows = vector(xx, xy, xz), vector(xy, yy, yz), vector(xz, yz, -xx - yy)
         tangent += vector(*(dot(row, shift) for row in rows))
     if not all(isinstance(table, SymbolicZero) for table, _ in change.first):
@@ -64,6 +64,15 @@ def _gradient_jvp(primals: tuple[Harmonics, Array], tangents: tuple[Any, Any]) -
         )
         tangent += _sums(bands, position).T
     return gradient(harmonics, position), tangent
+
+
+def _tied(bands: Bands, position: Array) -> tuple[Bands, Array]:
+    """Tables that seem to vary with the position.
+
+    Reverse mode would otherwise move the cutting of each row out of the integrator's loop, into hundreds of
+    kernels that take half a gigabyte to compile.
+    """
+    return lax.optimization_barrier((bands, position))
 
 
 def _differentiate(series: Array) -> Array:

@@ -1,5 +1,6 @@
 """The integration of one tile of orbits, which share each evaluation of the forces."""
 
+import functools
 from typing import Any, NamedTuple
 
 import jax
@@ -66,21 +67,24 @@ def integrate(members: Members, run: Run) -> Track:
     """Fixed-step RK8. An orbit that re-enters keeps its last state, so that its numbers stay finite."""
     forces, start = run.forces._with_per_orbit(members.parameters), run.start(members)
     dynamics, grid = Dynamics(forces), _grid(forces, start, run.step, run.steps)
+    sunlight = jax.checkpoint(
+        functools.partial(sunlight_over_step, fractions=stage_fractions()), prevent_cse=False
+    )
 
+    # Reverse mode keeps only the state at each stage, and works the forces out again.
+    @functools.partial(jax.checkpoint, prevent_cse=False)
     def accelerate(
         stage: tuple[Surroundings, Array], position: Array, velocity: Array
     ) -> tuple[Array, Array]:
         return dynamics(Situation(stage[0], position, velocity, stage[1]))
 
-    # Reverse mode keeps only the state between steps, and works each step out again.
-    @jax.checkpoint
     def advance(
         carry: tuple[Array, ...], inputs: tuple[Any, ...]
     ) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
         (position, velocity, aloft), (length, passes, samples) = carry, inputs
         stages = (
             surroundings_within(samples, length, stage_fractions()),
-            sunlight_over_step(position, velocity, samples.sun[1], length, stage_fractions()),
+            sunlight(position, velocity, samples.sun[1], length),
         )
         r, v, acceleration, fallen = runge_kutta_step(accelerate, stages, position, velocity, length[:, None])
         v += _kicks(forces, passes, r, v, run.step > 0)
