@@ -30,12 +30,6 @@ MAIN_KERNELS = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def few_programs_at_a_time():
-    yield
-    jax.clear_caches()
-
-
 def flat(name):
     return lambda x: ravel_pytree(MODELS[name](x))[0]
 

@@ -165,10 +165,11 @@ def test_reverse_mode_over_a_day_fits_in_a_gigabyte():
 import cfijax as cx, jax, numpy as np
 start = cx.State([7078e3, 0, 0], [0, -1e3, 7.43e3], cx.Epoch.parse("2023-10-13"), "GCRF")
 forces = cx.ForceModel(36, mass=2200.0, drag=cx.Drag(10.0), radiation=cx.RadiationPressure(10.0))
-def final_x(start, drag):
-    orbit = cx.propagate(start, forces.replace(drag=drag), step=60.0, steps=1440)
+def final_x(position, velocity, cd, cp):
+    changed = forces.replace(drag=cx.Drag(10.0, cd), radiation=cx.RadiationPressure(10.0, cp))
+    orbit = cx.propagate(start.replace(position=position, velocity=velocity), changed, step=60.0, steps=1440)
     return orbit.state(cx.Epoch.parse("2023-10-14")).position[0]
-assert abs(jax.grad(final_x, (0, 1))(start, forces.drag)[1].cd) > 0.01
+assert abs(jax.grad(final_x, (0, 1, 2, 3))(start.position, start.velocity, 2.2, 1.3)[2]) > 0.01
 print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
 """
     kilobytes = subprocess.run(
