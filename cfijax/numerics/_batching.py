@@ -1,10 +1,11 @@
 """Large batches, cut into tiles that fit the CPU's cache and spread over cores and devices."""
 
+import dataclasses
 import functools
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -94,13 +95,17 @@ def _spread(function: Callable[..., Any], devices: tuple[Any, ...], batch: Any, 
             lambda leaf: lax.all_gather(leaf, "rows", tiled=True)[:count], function(rows, *shared)
         )
 
-    layout = {"in_specs": (PartitionSpec("rows"), PartitionSpec()), "out_specs": PartitionSpec()}
+    layout: dict[str, Any] = {
+        "in_specs": (PartitionSpec("rows"), PartitionSpec()),
+        "out_specs": PartitionSpec(),
+    }
     return jax.shard_map(on_device, mesh=mesh, check_vma=False, **layout)(
         _padded(batch, len(devices)), shared
     )
 
 
-class _InTiles(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class _InTiles:
     """One device's share of `map_tiles`, as a function that compares equal to its like."""
 
     kernel: Callable[[Any, Any], Any]

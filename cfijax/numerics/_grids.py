@@ -1,5 +1,6 @@
 """Every row of one batch at every column of another, such as satellites at epochs."""
 
+import dataclasses
 import functools
 import itertools
 import threading
@@ -46,7 +47,8 @@ def map_grid(kernel: Kernel, rows: Any, columns: Any, cost: Array | np.ndarray, 
     return _in_threads(kernel, rows, columns, np.argsort(cost, stable=True), tile)
 
 
-class _Share(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class _Share:
     """One device's share of `map_grid`, as a function that compares equal to its like."""
 
     kernel: Kernel

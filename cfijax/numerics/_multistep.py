@@ -76,8 +76,8 @@ def _weights(ahead: int) -> np.ndarray:
     """Weights of the window for position and velocity: those that are exact for every polynomial."""
     p = np.arange(WIDTH)
     # Euler and Maclaurin: what the sums of t**p lack of its integrals.
-    twice = np.array([_BERNOULLI.get(k + 2, 0.0) / (k + 2) for k in p])
-    once = np.array([-_BERNOULLI.get(k + 1, 0.0) / (k + 1) for k in p])
+    twice = np.array([_BERNOULLI.get(k + 2, 0.0) / (k + 2) for k in range(WIDTH)])
+    once = np.array([-_BERNOULLI.get(k + 1, 0.0) / (k + 1) for k in range(WIDTH)])
     moments = [
         twice + ahead * once + float(ahead) ** (p + 2) / ((p + 1) * (p + 2)),
         once + float(ahead) ** (p + 1) / (p + 1),

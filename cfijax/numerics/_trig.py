@@ -6,6 +6,7 @@ polynomials. Other platforms get the native functions. Angles here are in radian
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -38,7 +39,8 @@ def wrap(value: ArrayLike, period: float) -> Array:
 
 def wrap_signed(value: ArrayLike, period: float) -> Array:
     """`value` modulo `period`, in [-period / 2, period / 2]."""
-    return value - period * jnp.floor(jnp.asarray(value) / period + 0.5)
+    value = jnp.asarray(value)
+    return value - period * jnp.floor(value / period + 0.5)
 
 
 def _polynomial_sincos(angle: Array) -> tuple[Array, Array]:
@@ -63,7 +65,7 @@ def sincos(angle: ArrayLike) -> tuple[Array, Array]:
 
 
 @sincos.defjvp
-def _sincos_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[tuple[Array, Array], ...]:
+def _sincos_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Any, Any]:
     sine, cosine = sincos(*primals)
     return (sine, cosine), (cosine * tangents[0], -sine * tangents[0])
 

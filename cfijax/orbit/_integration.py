@@ -78,9 +78,7 @@ def integrate(members: Members, run: Run) -> Track:
     ) -> tuple[Array, Array]:
         return dynamics(Situation(stage[0], position, velocity, stage[1]))
 
-    def advance(
-        carry: tuple[Array, ...], inputs: tuple[Any, ...]
-    ) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+    def advance(carry: Any, inputs: Any) -> tuple[Any, tuple[Array, Array]]:
         (position, velocity, aloft), (length, passes, samples) = carry, inputs
         stages = (
             surroundings_within(samples, length, stage_fractions()),
@@ -93,7 +91,7 @@ def integrate(members: Members, run: Run) -> Track:
         return (r, v, flies), (jnp.stack([position, velocity, acceleration], axis=1), aloft)
 
     initial = members.position, members.velocity, jnp.ones(len(members.position), bool)
-    inputs = grid.lengths, grid.passes, _samples(start, grid, run.earth)
+    inputs: Any = grid.lengths, grid.passes, _samples(start, grid, run.earth)
     _, (motion, reached) = lax.scan(advance, initial, inputs)
     times = jnp.broadcast_to(grid.times, reached.shape)
     return Track(times.T, motion.swapaxes(0, 1), jnp.where(reached, abs(times), 0.0).max(axis=0))

@@ -11,7 +11,7 @@ import cfijax as cx
 from cfijax.numerics import spread
 from cfijax.numerics._batching import map_tiles
 
-# Prints where 37 numerical orbits and 37 element sets end. The arguments say how to share the work: see the tests below.
+# Prints where 37 numerical orbits and 37 element sets end. The arguments say how to share the work.
 PROGRAM = """
 import sys
 import cfijax as cx, jax, numpy as np
