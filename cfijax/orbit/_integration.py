@@ -91,8 +91,8 @@ def integrate(members: Members, run: Run) -> Track:
         return (r, v, flies), (jnp.stack([position, velocity, acceleration], axis=1), aloft)
 
     initial = members.position, members.velocity, jnp.ones(len(members.position), bool)
-    inputs: Any = grid.lengths, grid.passes, _samples(start, grid, run.earth)
-    _, (motion, reached) = lax.scan(advance, initial, inputs)
+    inputs = grid.lengths, grid.passes, _samples(start, grid, run.earth)
+    motion, reached = lax.scan(advance, initial, inputs)[1]
     times = jnp.broadcast_to(grid.times, reached.shape)
     return Track(times.T, motion.swapaxes(0, 1), jnp.where(reached, abs(times), 0.0).max(axis=0))
 
