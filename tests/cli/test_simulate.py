@@ -63,6 +63,8 @@ def test_a_killed_run_resumes_to_the_same_result(catalogue, tmp_path, monkeypatc
             "--step",
             "21600",
             "--json",
+            "--plot",
+            tmp_path / f"{name}.png",
         ]
         return [sys.executable, "-m", "cfijax", "simulate", catalogue, "-o", tmp_path / name, *options]
 
